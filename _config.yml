@@ -6,7 +6,7 @@ only_build_toc_files: true
 exclude_patterns: [".*", _build, dist, runs, riskbook, tests, "**.ipynb_checkpoints"]
 
 execute:
-  execute_notebooks: "off" # riskbook._tools.extension executes them, in parallel
+  execute_notebooks: "off" # riskbook._tools.publish.extension executes them, in parallel
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
@@ -17,7 +17,7 @@ launch_buttons:
 
 sphinx:
   extra_extensions:
-    - riskbook._tools.extension
+    - riskbook._tools.publish.extension
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
   config:

@@ -49,6 +49,6 @@ def needs():
 
 @pytest.fixture(scope="session")
 def chromium(needs):
-    from riskbook._tools import pdf
+    from riskbook._tools.publish import pdf
 
     return needs(pdf.chromium(), "Chromium on PATH")

@@ -10,7 +10,8 @@ import matplotlib.pyplot as plt
 import pytest
 
 import riskbook
-from riskbook._tools import chapters, cli, parameters
+from riskbook._tools import cli
+from riskbook._tools.notebook import chapters, parameters
 
 ROOT = chapters.book_root()
 RECORD = Path(__file__).with_name("public.txt")

@@ -7,12 +7,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from riskbook import __version__
-from riskbook._tools import UserError, chapters, parameters
+from riskbook._tools import UserError
+from riskbook._tools.notebook import chapters, parameters
 
 
 def _build(options: argparse.Namespace) -> None:
-    from riskbook._tools import pdf
-    from riskbook._tools.build import build, default_folder
+    from riskbook._tools.publish import pdf
+    from riskbook._tools.publish.build import build, default_folder
 
     root = chapters.book_root()
     out = (options.out or default_folder(root)).resolve()
@@ -25,7 +26,7 @@ def _build(options: argparse.Namespace) -> None:
 
 
 def _verify(options: argparse.Namespace) -> None:
-    from riskbook._tools.build import default_folder, verify
+    from riskbook._tools.publish.build import default_folder, verify
 
     root = chapters.book_root()
     print(verify(root, (options.out or default_folder(root)).resolve()))
@@ -45,7 +46,7 @@ def _run(options: argparse.Namespace) -> None:
     chapter = chapters.find(options.chapter)
     values = parameters.resolve(chapter, options.parameter, options.params)
 
-    from riskbook._tools.run import run
+    from riskbook._tools.rerun.run import run
 
     print("\n".join(run(chapter, values, options.out, options.overwrite)))
 
@@ -57,7 +58,7 @@ def _sweep(options: argparse.Namespace) -> None:
     if options.workers is not None and (options.workers < 1 or options.scheduler):
         raise UserError("--workers must be at least 1, and does not go with --scheduler.")
 
-    from riskbook._tools.sweep import sweep
+    from riskbook._tools.rerun.sweep import sweep
 
     lines = sweep(
         chapter,
@@ -72,7 +73,7 @@ def _sweep(options: argparse.Namespace) -> None:
 
 
 def _notebooks(options: argparse.Namespace) -> None:
-    from riskbook._tools.copy_out import copy_out
+    from riskbook._tools.rerun.copy_out import copy_out
 
     print("\n".join(copy_out(chapters.book_root(), options.out)))
 

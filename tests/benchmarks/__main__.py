@@ -10,7 +10,7 @@ from functools import partial
 from importlib import metadata
 from pathlib import Path
 
-from riskbook._tools.chapters import book_root
+from riskbook._tools.notebook.chapters import book_root
 from tests.benchmarks.commands import time_commands
 from tests.benchmarks.jobs import JOBS
 from tests.benchmarks.measure import compiling, measure

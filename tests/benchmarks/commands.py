@@ -11,7 +11,7 @@ from pathlib import Path
 
 import nbformat
 
-from riskbook._tools.chapters import book_root, chapters
+from riskbook._tools.notebook.chapters import book_root, chapters
 
 
 def time_commands():

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import riskbook as rb
-from riskbook._tools import chapters, execute, page, parameters
+from riskbook._tools.notebook import chapters, execute, page, parameters
 from riskbook.presentation import _ledger as ledger
 
 AWKWARD = r"<u>Fund</u> *Fund* $\bad{$"

@@ -12,7 +12,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from riskbook._tools import cache, chapters, page
+from riskbook._tools.notebook import chapters, page
+from riskbook._tools.publish import cache
 from riskbook.presentation import _ledger as ledger
 
 pytestmark = pytest.mark.slow

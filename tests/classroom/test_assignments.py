@@ -7,8 +7,9 @@ import re
 import nbformat
 import pytest
 
-from riskbook._tools import chapters, copy_out
 from riskbook._tools.classroom.assignment import bundled
+from riskbook._tools.notebook import chapters
+from riskbook._tools.rerun import copy_out
 
 NAMES = ["backtesting", "capital", "limits", "rebalancing", "shortfall"]
 every_assignment = pytest.mark.parametrize("name", NAMES)

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from riskbook._tools import UserError, build, cache
-from riskbook._tools.chapters import Chapter, book_root
+from riskbook._tools import UserError
+from riskbook._tools.notebook.chapters import Chapter, book_root
+from riskbook._tools.notebook.fingerprint import fingerprint
+from riskbook._tools.publish import build, cache
 from riskbook.presentation import _ledger as ledger
 
 DRAW = """\
@@ -35,9 +37,9 @@ def test_the_fingerprint_follows_the_code_that_a_chapter_reaches(
     notebook = write_notebook(tmp_path / "a.ipynb", "from riskbook import used\n'paper-2000'")
 
     def notices(path, old="", new="#"):
-        before = cache.fingerprint(Chapter(notebook))
+        before = fingerprint(Chapter(notebook))
         path.write_text(path.read_text().replace(old, new, 1))
-        return cache.fingerprint(Chapter(notebook)) != before
+        return fingerprint(Chapter(notebook)) != before
 
     assert not notices(package / "unused.py")
     assert not notices(notebook, "A toy", "New prose")

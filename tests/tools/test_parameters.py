@@ -4,8 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from riskbook._tools import UserError, parameters
-from riskbook._tools.chapters import Chapter
+from riskbook._tools import UserError
+from riskbook._tools.notebook import parameters
+from riskbook._tools.notebook.chapters import Chapter
 
 
 @pytest.mark.parametrize(

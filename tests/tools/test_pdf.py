@@ -6,8 +6,10 @@ import shutil
 import pytest
 from pypdf import PdfReader
 
-from riskbook._tools import UserError, page, pdf
-from riskbook._tools.chapters import book_root
+from riskbook._tools import UserError
+from riskbook._tools.notebook import page
+from riskbook._tools.notebook.chapters import book_root
+from riskbook._tools.publish import pdf
 
 CONTENTS = """\
 root: book/front

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from riskbook._tools import UserError, files
-from riskbook._tools.chapters import book_root, nearest, syntax_tree
 from riskbook._tools.classroom import FORMAT
+from riskbook._tools.notebook.chapters import book_root, nearest, syntax_tree
 
 # Parsing a student's "\sigma" would warn the teacher of an odd escape.
 warnings.filterwarnings("ignore", category=SyntaxWarning, module="<unknown>")

@@ -6,11 +6,11 @@ from typing import Any
 
 from nbformat import v4
 
-from riskbook._tools import page
 from riskbook._tools.classroom import FORMAT, course
 from riskbook._tools.classroom.assignment import Assignment, Question
 from riskbook._tools.classroom.record import Record
 from riskbook._tools.classroom.release import Released
+from riskbook._tools.notebook import page
 
 _STYLE = """<style>
 .rb-plain { white-space: pre-wrap; overflow-wrap: anywhere; font: inherit; background: #f6f6f6; }

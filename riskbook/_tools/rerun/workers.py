@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
 from riskbook._tools import UserError
-from riskbook._tools.execute import share_cores
-from riskbook._tools.job import Job
+from riskbook._tools.notebook.execute import share_cores
+from riskbook._tools.rerun.job import Job
 
 # A job's key with its files, or with the reason why it returned none.
 Outcomes = Iterator[tuple[str, dict[str, bytes] | BaseException]]

@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 from riskbook._tools import UserError
-from riskbook._tools.cache import Cache
-from riskbook._tools.chapters import PACKAGE, chapters
+from riskbook._tools.notebook.chapters import PACKAGE, chapters
+from riskbook._tools.publish.cache import Cache
 
 
 def default_folder(root: Path) -> Path:
@@ -19,7 +19,7 @@ def build(root: Path, out: Path) -> Path:
     Cache(out / "executed").refresh(chapters(root))  # here, so that a failure reads well
     print("Writing the site", flush=True)
     result = subprocess.run(
-        [sys.executable, "-m", "riskbook._tools.sphinx_build", root, out],
+        [sys.executable, "-m", "riskbook._tools.publish.sphinx_build", root, out],
         capture_output=True,
         text=True,
         errors="replace",
@@ -34,7 +34,7 @@ def build(root: Path, out: Path) -> Path:
 
 def verify(root: Path, out: Path) -> str:
     """Recompute what is stale, and raise unless every verdict is the recorded one."""
-    from riskbook._tools import ledger_page
+    from riskbook._tools.publish import ledger_page
     from riskbook.presentation import _ledger as ledger
     from riskbook.presentation import _markup as markup
 

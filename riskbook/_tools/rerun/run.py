@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from riskbook._tools import UserError, files
-from riskbook._tools.chapters import Chapter
-from riskbook._tools.job import Job, file_names
+from riskbook._tools.notebook.chapters import Chapter
+from riskbook._tools.rerun.job import Job, file_names
 
 
 def new_folder(chapter: Chapter) -> Path:

@@ -10,7 +10,7 @@ from nbconvert import HTMLExporter
 from pygments.formatters import HtmlFormatter
 
 from riskbook._tools import UserError
-from riskbook._tools.chapters import book_root
+from riskbook._tools.notebook.chapters import book_root
 
 _LINK_INTO_BOOK = re.compile(r"\[([^\]]+)\]\((?!https?:)[^)\s]+\.(?:ipynb|md)(?:#[^)\s]*)?\)")
 

@@ -12,11 +12,11 @@ from typing import Any
 import nbformat
 from docutils import nodes
 
-from riskbook._tools import ledger_page
-from riskbook._tools.cache import Cache
-from riskbook._tools.chapters import chapters
-from riskbook._tools.execute import outputs
-from riskbook._tools.page import mathjax
+from riskbook._tools.notebook.chapters import chapters
+from riskbook._tools.notebook.execute import outputs
+from riskbook._tools.notebook.page import mathjax
+from riskbook._tools.publish import ledger_page
+from riskbook._tools.publish.cache import Cache
 
 _LEDGER = "book/ledger"
 

@@ -54,7 +54,7 @@ def write_pdf(root: Path, out: Path) -> Path:
     from playwright.sync_api import Error
     from pypdf import PdfWriter
 
-    from riskbook._tools.manuscript import Manuscript
+    from riskbook._tools.publish.manuscript import Manuscript
 
     manuscript, source = Manuscript(root, out / "html"), out / "html" / "manuscript.html"
     source.write_text(manuscript.html(), encoding="utf-8")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from riskbook._tools import files
-from riskbook._tools.chapters import chapters
+from riskbook._tools.notebook.chapters import chapters
 
 
 def copy_out(root: Path, out: Path) -> list[str]:

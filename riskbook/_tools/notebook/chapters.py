@@ -13,7 +13,7 @@ import yaml
 
 from riskbook._tools import UserError
 
-PACKAGE = Path(__file__).resolve().parents[1]
+PACKAGE = Path(__file__).resolve().parents[2]
 
 
 _PARSING = threading.Lock()

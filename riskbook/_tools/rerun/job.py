@@ -11,10 +11,11 @@ from typing import Any
 
 import riskbook
 from riskbook import __version__
-from riskbook._tools import UserError, files, page, parameters
-from riskbook._tools.cache import library_versions
-from riskbook._tools.chapters import Chapter
-from riskbook._tools.execute import CellError, execute, recorded
+from riskbook._tools import UserError, files
+from riskbook._tools.notebook import page, parameters
+from riskbook._tools.notebook.chapters import Chapter
+from riskbook._tools.notebook.execute import CellError, execute, recorded
+from riskbook._tools.notebook.fingerprint import library_versions
 
 FORMAT = 1  # of a run's record
 

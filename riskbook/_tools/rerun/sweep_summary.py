@@ -6,8 +6,8 @@ from typing import Any
 from urllib.parse import quote
 
 from riskbook._tools import files
-from riskbook._tools.job import Job, file_names
-from riskbook._tools.parameters import typed
+from riskbook._tools.notebook.parameters import typed
+from riskbook._tools.rerun.job import Job, file_names
 
 _STYLE = """body { margin: 2rem; font: 1rem/1.5 system-ui, sans-serif; color: #222; }
 div { overflow-x: auto; } table { border-collapse: collapse; font-variant-numeric: tabular-nums; }

@@ -6,9 +6,9 @@ from decimal import Decimal
 from pathlib import Path
 
 from riskbook._tools import files
-from riskbook._tools.cache import Cache
-from riskbook._tools.chapters import Chapter
-from riskbook._tools.execute import recorded
+from riskbook._tools.notebook.chapters import Chapter
+from riskbook._tools.notebook.execute import recorded
+from riskbook._tools.publish.cache import Cache
 from riskbook.presentation import _ledger as ledger
 from riskbook.presentation import _markup as markup
 from riskbook.presentation._ledger import Entry

@@ -17,11 +17,12 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from riskbook._tools import UserError, files, sweep_summary, workers
-from riskbook._tools import job as jobs_module
-from riskbook._tools.cache import fingerprint
-from riskbook._tools.chapters import Chapter
-from riskbook._tools.job import Job, file_names
+from riskbook._tools import UserError, files
+from riskbook._tools.notebook.chapters import Chapter
+from riskbook._tools.notebook.fingerprint import fingerprint
+from riskbook._tools.rerun import job as jobs_module
+from riskbook._tools.rerun import sweep_summary, workers
+from riskbook._tools.rerun.job import Job, file_names
 
 FORMAT = 1  # of a sweep's folder
 MAX_RUNS = 10_000

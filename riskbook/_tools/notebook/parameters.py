@@ -13,8 +13,9 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
-from riskbook._tools import UserError, parameter_file
-from riskbook._tools.chapters import Chapter, nearest, syntax_tree
+from riskbook._tools import UserError
+from riskbook._tools.notebook import parameter_file
+from riskbook._tools.notebook.chapters import Chapter, nearest, syntax_tree
 
 _KINDS = {bool: "true or false", int: "whole number", float: "number", str: "text"}
 

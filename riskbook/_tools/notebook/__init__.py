@@ -1,0 +1,1 @@
+"""What the three uses share: finding a chapter, its parameters, executing and rendering it."""

@@ -1,0 +1,1 @@
+"""Publishing the book: the site, the ledger's page and the PDF."""
