@@ -1,49 +1,58 @@
-"""The decorators that every numba kernel in the package uses, and threads to run kernels on.
+"""The decorators that every numba kernel in the package uses.
 
 A kernel calls only kernels of its own file, and those of `riskbook._random`: numba's cache does not
-notice a change in another file.
+notice a change in another file. Kernels release the GIL, and `riskbook._threads` spreads them over
+the cores.
 """
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+from functools import update_wrapper
 from typing import Any, TypeVar, cast
-
-import numba
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def _compile(function: F, **options: Any) -> F:
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no writable folder for the cache: compile in each process instead
-        return cast(F, numba.njit(**options)(function))
+class _Kernel:
+    """Stands for a compiled function, so that numba is not imported until one is needed."""
+
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        update_wrapper(self, function)
+        self.py_func = function
+        self.targetoptions = options | {"nogil": True, "error_model": "numpy"}
+
+    def _compiled(self) -> Any:
+        if "_dispatcher" not in vars(self):
+            import numba
+
+            try:
+                made = numba.njit(cache=True, **self.targetoptions)(self.py_func)
+            except RuntimeError:  # no writable folder for the cache: compile in each process
+                made = numba.njit(**self.targetoptions)(self.py_func)
+            vars(self).setdefault("_dispatcher", made)  # if two threads race, both use the first
+        return vars(self)["_dispatcher"]
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self._compiled()(*arguments, **keywords)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What numba asks for when one kernel calls another."""
+        return self._compiled()._numba_type_
+
+    def __reduce__(self) -> str:
+        return self.py_func.__qualname__
 
 
 def kernel(function: F) -> F:
     """Compile `function` on its first call and keep the machine code on disk."""
-    return _compile(function)
-
-
-def parallel_kernel(function: F) -> F:
-    """As `kernel`, with `numba.prange` loops spread over the cores."""
-    return _compile(function, parallel=True)
+    return cast(F, _Kernel(function))
 
 
 def inline_kernel(function: F) -> F:
     """A step of an inner loop, which is compiled into each kernel that calls it."""
-    return _compile(function, inline="always")
+    return cast(F, _Kernel(function, inline="always"))
 
 
 def summing_kernel(function: F) -> F:
     """As `kernel`, but free to add in any order, so in vector registers. It must meet no NaN."""
-    return _compile(function, fastmath={"reassoc", "nnan", "nsz"})
-
-
-def in_threads(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-    """`function` of each item, in order, on as many threads as numba may use."""
-    if len(items) == 1:
-        return [function(items[0])]
-    with ThreadPoolExecutor(numba.get_num_threads()) as pool:
-        return list(pool.map(function, items))
+    return cast(F, _Kernel(function, fastmath={"reassoc", "nnan", "nsz"}))

@@ -9,17 +9,17 @@ sum one subtraction. Charges are in units of the estimated VaR scaled to the hor
 import math
 from typing import Any
 
-import numba
 import numpy as np
 
 from riskbook._checks import Array
-from riskbook._jit import inline_kernel, kernel, parallel_kernel, summing_kernel
+from riskbook._jit import inline_kernel, kernel, summing_kernel
 from riskbook._random import uniform
+from riskbook._threads import in_threads
 
+_YEARS = 30_000  # simulated years that a thread takes at a time
 _unsigned = np.uint64  # an index that cannot be negative lets the compiler use vector instructions
 
 
-@parallel_kernel
 def run(
     seeds: Any, years: int, tables: Any, calendar: Any, habits: Any
 ) -> tuple[Array, Any, Array]:
@@ -27,9 +27,23 @@ def run(
     charges = np.empty((2, len(seeds), years))
     counts = np.empty((2, len(seeds), years), np.float32)
     sums = np.empty((4, len(seeds)))
-    for p in numba.prange(len(seeds)):
-        _path(seeds[p], tables, calendar, habits, charges[:, p], counts[:, p], sums[:, p])
+    size = max(_YEARS // years, 1)
+
+    def block(first: int) -> None:
+        last = min(first + size, len(seeds))
+        _paths(first, last, seeds, tables, calendar, habits, (charges, counts, sums))
+
+    in_threads(block, range(0, len(seeds), size), "Simulating")
     return charges, counts, sums
+
+
+@kernel
+def _paths(
+    first: int, last: int, seeds: Any, tables: Any, calendar: Any, habits: Any, results: Any
+) -> None:
+    charges, counts, sums = results
+    for p in range(first, last):
+        _path(seeds[p], tables, calendar, habits, charges[:, p], counts[:, p], sums[:, p])
 
 
 @kernel

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from riskbook._checks import Array
-from riskbook._jit import in_threads, kernel
+from riskbook._jit import kernel
+from riskbook._threads import in_threads
 from riskbook.measures._sample import Lowest, rank
 
 _PILOT = 20_000  # observations read to guess where the tail starts

@@ -6,14 +6,16 @@ the VaR. So once no scenario is in the wrong pool, the small programme has solve
 """
 
 import math
-import warnings
 from dataclasses import dataclass, replace
+from functools import cache
+from importlib import import_module
+from typing import Any
 
 import numpy as np
-from scipy import optimize
-from threadpoolctl import ThreadpoolController
 
 from riskbook._checks import Array
+from riskbook._lazy import optimize
+from riskbook._threads import ProcessSetting, quiet_optimisers
 
 _GAP = 1e-10  # how far from the minimum we may stop, in units of a typical return
 _HIGHS = {
@@ -59,8 +61,19 @@ class Unbounded(Exception):
         self.trade = trade
 
 
+@cache
+def _pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    import_module("scipy.optimize")  # the controller sees only the libraries already loaded
+    return ThreadpoolController()
+
+
 # NumPy and scipy each have a pool of BLAS threads. On short calls, the two fight for the cores.
-@ThreadpoolController().wrap(limits=1, user_api="blas")
+_one_blas_thread = ProcessSetting(lambda: _pools().limit(limits=1, user_api="blas"))
+
+
+@_one_blas_thread()
 def solve(returns: Array, probabilities: Array, tail: float, limits: Constraints) -> Array:
     """The weights of least shortfall. Some weights must satisfy `limits`."""
     size, assets = returns.shape
@@ -99,7 +112,7 @@ def solve(returns: Array, probabilities: Array, tail: float, limits: Constraints
         side[np.argsort(-missed)[:count]] = 0
 
 
-def _dual(rows: Array, caps: Array, limits: Constraints) -> optimize.OptimizeResult:
+def _dual(rows: Array, caps: Array, limits: Constraints) -> Any:
     """The dual programme. The prices of its equations are the weights, then the threshold.
 
     Its unknowns are a stressed probability for each row, at most its cap, and a multiplier for the
@@ -143,8 +156,7 @@ def _guess(returns: Array, caps: Array, limits: Constraints) -> Array:
     constraints = [optimize.LinearConstraint(np.r_[np.ones(assets), 0], 1, 1)]
     if limits.floor > -math.inf:
         constraints.append(optimize.LinearConstraint(np.r_[limits.means, 0], limits.floor))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Values in x were outside bounds")
+    with quiet_optimisers():
         found = optimize.minimize(
             smoothed,
             np.r_[start, 1.5 * spread],

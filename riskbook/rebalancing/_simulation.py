@@ -9,8 +9,8 @@ import pandas as pd
 
 from riskbook import _checks, _random
 from riskbook._checks import Array
-from riskbook._jit import in_threads
 from riskbook._labels import daily
+from riskbook._threads import in_threads
 from riskbook.rebalancing import _kernels
 from riskbook.rebalancing._market import Band, Market, _Position
 
@@ -135,7 +135,7 @@ def simulate_trading(
                 spread = market.volatility * math.sqrt(rest)
                 state[block, 0] += _normal(stream, market.mix_drift * rest, spread, size)
 
-    in_threads(run, np.array_split(np.arange(len(streams)), min(len(streams), 128)))
+    in_threads(run, np.array_split(np.arange(len(streams)), min(len(streams), 128)), "Simulating")
     log_mix, cash, cost = (state[:, row].ravel()[:paths] for row in range(3))
     last_mix, interest = np.exp(log_mix), math.exp(market.rate * position.years)
     return Trading(cash * interest * (1 + last_mix) - wealth, cost, last_mix)

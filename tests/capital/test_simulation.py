@@ -1,4 +1,3 @@
-import numba
 import numpy as np
 import pytest
 from scipy import stats
@@ -121,13 +120,12 @@ def test_the_truth_saves_nothing():
     assert (study.saving, study.gain, study.better) == pytest.approx((0, 0, 0), abs=1e-12)
 
 
-def test_the_number_of_threads_changes_nothing(policy):
-    threads, many = numba.get_num_threads(), capital.simulate(policy, 501, 3, seed=7)
-    numba.set_num_threads(1)
-    try:
-        one = capital.simulate(policy, 501, 3, seed=7)
-    finally:
-        numba.set_num_threads(threads)
+def test_the_number_of_threads_changes_nothing(policy, monkeypatch):
+    def run(threads):
+        monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
+        return capital.simulate(policy, 2501, 30, seed=7)
+
+    one, many = run("1"), run("3")
     np.testing.assert_array_equal(one.optimal.charges, many.optimal.charges)
     assert one.saving == many.saving
 

@@ -3,7 +3,6 @@
 import math
 import tracemalloc
 
-import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -157,7 +156,7 @@ def test_a_free_constant_mix_is_lognormal():
 
 def test_the_seed_alone_decides_the_result(monkeypatch):
     def run(threads, seed):
-        monkeypatch.setattr(numba, "get_num_threads", lambda: threads)
+        monkeypatch.setenv("NUMBA_NUM_THREADS", str(threads))
         return simulate(MARKET, BAND, 0.6, 250, paths=4321, seed=seed)
 
     assert np.array_equal(run(1, 7), run(3, 7))
