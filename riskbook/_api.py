@@ -1,6 +1,7 @@
 """The names that `riskbook` exports."""
 
-from riskbook.data._reader import read_returns
+from typing import TYPE_CHECKING, Any
+
 from riskbook.measures._methods import PortfolioRisk, portfolio_risk
 from riskbook.measures._metrics import (
     RiskBounds,
@@ -33,6 +34,9 @@ from riskbook.measures._uncertainty import (
     estimate_value_at_risk,
 )
 
+if TYPE_CHECKING:
+    from riskbook.data._reader import read_returns
+
 __all__ = [
     "Estimate",
     "ExponentialSpectrum",
@@ -60,3 +64,12 @@ __all__ = [
     "value_at_risk",
     "weighted_kantorovich_distance",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The file reader is loaded on first use, since the measures do without it."""
+    if name != "read_returns":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from riskbook.data._reader import read_returns
+
+    return read_returns

@@ -96,8 +96,22 @@ def tail_probability(tail: Any) -> float:
     return level
 
 
+def foreign_table(values: Any) -> pd.DataFrame | None:
+    """A table of polars or Arrow as one of pandas, a column at a time so that dates stay dates."""
+    if isinstance(values, pd.Series | pd.DataFrame) or not hasattr(values, "columns"):
+        return None
+    columns: dict[Any, Any] = {}
+    for label in getattr(values, "column_names", values.columns):
+        column = values[label]
+        columns[label] = np.asarray(column)
+        if columns[label].dtype.kind == "M":  # NumPy has no time zones
+            columns[label] = column.to_pylist() if hasattr(column, "to_pylist") else list(column)
+    return pd.DataFrame(columns)
+
+
 def floats(name: str, values: Any) -> Array:
     """Return `values` as a float array, with every kind of missing value as NaN."""
+    values = values if (table := foreign_table(values)) is None else table
     labelled = isinstance(values, pd.Series | pd.DataFrame)
     try:
         if labelled:
@@ -144,14 +158,6 @@ def within(
         wanted = f"from {low:.6g} to {high:.6g}" if high < math.inf else f"at least {low:g}"
         wanted = wanted if low > -math.inf else "a number"
         raise ValueError(f"{name} must be {wanted}; got {array[outside][0]:g}. {remedy}".rstrip())
-    return array
-
-
-def sample(name: str, values: Any) -> Array:
-    """Return `values` as a float array of one dimension, finite and not empty."""
-    array = finite(name, values)
-    if array.ndim != 1 or not array.size:
-        raise ValueError(f"{name} must be one sample that is not empty; got shape {array.shape}.")
     return array
 
 

@@ -6,33 +6,54 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from riskbook import _checks
+from riskbook import _checks, _dates, _doubts
 from riskbook._checks import Array, day
 
 
-def oldest_first(name: str, values: Any) -> None:
-    """Raise if `values` has dates, and they do not rise."""
-    if not isinstance(values, pd.Series | pd.DataFrame):
-        return
-    index = values.index
-    dated = index.inferred_type in ("datetime64", "datetime", "date", "period")
-    if dated and not index.is_monotonic_increasing:
-        late = int(np.argmin(index[1:] >= index[:-1]))
-        raise ValueError(
-            f"{name} must run from oldest to newest, but {day(index[late + 1])} follows "
-            f"{day(index[late])}. Call sort_index() first."
-        )
+def as_pandas(values: Any) -> Any:
+    """A table of polars or Arrow as a DataFrame, and anything else as it is.
+
+    Such a table has no index, so its first column of dates becomes one.
+    """
+    table = _checks.foreign_table(values)
+    if table is None:
+        return values
+    for label, column in table.items():
+        if column.dtype.kind not in "fiub" and _dates.dates_in(pd.Index(column)) is not None:
+            return table.set_index(label)
+    return table
 
 
-def daily(name: str, values: Any, *, gaps: bool = False) -> pd.Series:
-    """One series, oldest first, and finite unless `gaps`. Unlabelled input is numbered from 0."""
+def one_column(values: Any) -> Any:
+    """A table of one column as that column, and anything else as it is."""
+    values = as_pandas(values)
+    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
+        return values.iloc[:, 0]
+    if isinstance(values, np.ndarray) and values.shape[1:] == (1,):
+        return np.asarray(values)[:, 0] if isinstance(values, np.matrix) else values[:, 0]
+    return values
+
+
+def sample(name: str, values: Any) -> Array:
+    """Returns or profit as a float array of one dimension, finite and not empty."""
+    array = _checks.finite(name, one_column(values))
+    if array.ndim != 1 or not array.size:
+        raise ValueError(f"{name} must be one sample that is not empty; got shape {array.shape}.")
+    _doubts.if_not_returns(name, array)
+    return array
+
+
+def daily(name: str, values: Any, *, gaps: bool = False, lenient: bool = False) -> pd.Series:
+    """One series, oldest first, and finite unless `gaps`. Unlabelled input is numbered from 0.
+
+    `lenient` is for a caller whose result does not depend on which way time runs.
+    """
+    values = one_column(values)
     if isinstance(values, pd.DataFrame):
-        if values.shape[1] != 1:
-            raise ValueError(
-                f"{name} must be one series; got the columns {_checks.shown(list(values))}. "
-                "Pick one, or combine them with a portfolio's weights."
-            )
-        values = values.iloc[:, 0]
+        raise ValueError(
+            f"{name} must be one series; got the columns {_checks.shown(list(values))}. "
+            "Pick one, or combine them with a portfolio's weights."
+        )
     array = _checks.floats(name, values) if gaps else _checks.finite(name, values)
     if array.ndim != 1 or len(array) == 0:
         remedy = " From a table, pick one column." if array.ndim > 1 else ""
@@ -46,8 +67,46 @@ def daily(name: str, values: Any, *, gaps: bool = False) -> pd.Series:
         raise ValueError(
             f"{name} has {day(index[index.duplicated()][0])} twice. Keep one row a day."
         )
-    oldest_first(name, values)
+    _dates.oldest_first(name, values, lenient=lenient)
     return pd.Series(array, index, name=values.name, copy=True)
+
+
+def daily_returns(values: Any, **options: bool) -> pd.Series:
+    """As `daily`, for the argument `returns`, with a warning if it seems to hold something else."""
+    series = daily("returns", values, **options)
+    _doubts.if_not_returns("returns", series.to_numpy())
+    return series
+
+
+def asset_table(returns: Any) -> Any:
+    """`returns` as a DataFrame, or a float array, with a column an asset and one row or more."""
+    table = as_pandas(returns)
+    if isinstance(table, pd.Series):
+        table = table.to_frame()
+    elif not isinstance(table, pd.DataFrame):
+        table = _checks.floats("returns", table)
+        table = table[:, None] if table.ndim == 1 else table
+    if table.ndim != 2 or table.size == 0:
+        raise ValueError(
+            f"returns must have a row a scenario and a column an asset; got shape {table.shape}."
+        )
+    return table
+
+
+def held_returns(table: Any, held: Any) -> Array:
+    """The checked returns in an `asset_table`. A column that is not `held` is not read: it is 0."""
+    names = np.flatnonzero(held)
+    if isinstance(table, pd.DataFrame):
+        part, names = table.loc[:, held], table.columns[held]
+    else:
+        part = table if held.all() else table[:, held]
+    values = _checks.finite("returns", part)
+    _doubts.if_not_returns("returns", values, names)
+    if held.all():
+        return values
+    whole = np.zeros(table.shape)
+    whole[:, held] = values
+    return whole
 
 
 def matched(
@@ -58,6 +117,10 @@ def matched(
     A label that `values` leaves out gets `default`.
     """
     values = pd.Series(dict(values), dtype=object) if isinstance(values, Mapping) else values
+    values = one_column(values)
+    if isinstance(values, pd.Series) and labels is not None and kind != "asset":
+        own, labels = _dates.alike(values.index, labels)
+        values = values.set_axis(own)
     if isinstance(values, pd.Series) and not values.index.equals(
         pd.RangeIndex(size) if labels is None else labels
     ):

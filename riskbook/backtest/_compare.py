@@ -67,7 +67,10 @@ def rank(
     simulations, generator = _shortfall.draws(simulations, seed)
     for name, entry in entries.items():
         if scorer is _joint and not len(entry.days.shortfall):
-            raise ValueError(f'{name!r} has no shortfall. Give one, or use score="quantile".')
+            raise ValueError(
+                f"{name!r} has no shortfall that is above 0 on every day. Give one, or use "
+                'score="quantile".'
+            )
     scores = np.array([scorer(entry.days, tail) for entry in entries.values()])
     size = scores.shape[1]
     if size < 20:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
 
 from riskbook import _checks
 from riskbook._checks import Array
+from riskbook._lazy import special, stats
 from riskbook.backtest._inputs import Result, record
 
 TIE = 1e-9  # two statistics this close are equal but for rounding

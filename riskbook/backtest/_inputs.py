@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from riskbook import _checks
+from riskbook import _checks, _dates, _doubts
 from riskbook._checks import Array, day
-from riskbook._labels import daily
+from riskbook._labels import as_pandas, daily, daily_returns
 from riskbook.forecast import Forecast
 
 
@@ -66,7 +66,7 @@ class Record:
 
 def aligned(returns: Any, **forecasts: Any) -> tuple[pd.Index, list[Array]]:
     """The days, and an array for `returns` and for each forecast. A number holds on every day."""
-    lead, series = "returns", daily("returns", returns)
+    lead, series = "returns", daily_returns(returns, lenient=True)
     index, dated, arrays = series.index, _labelled(returns), [series.to_numpy()]
     for name, values in forecasts.items():
         if isinstance(values, Forecast):
@@ -77,7 +77,7 @@ def aligned(returns: Any, **forecasts: Any) -> tuple[pd.Index, list[Array]]:
         if isinstance(values, numbers.Real):
             arrays.append(np.full(len(index), _checks.number(name, values)))
             continue
-        series = daily(name, values)
+        series = daily(name, values, lenient=True)
         if dated and _labelled(values):
             same_days(lead, index, name, series.index, "Select the same days from both with .loc.")
         elif len(series) != len(index):
@@ -91,11 +91,12 @@ def aligned(returns: Any, **forecasts: Any) -> tuple[pd.Index, list[Array]]:
 
 
 def _labelled(values: Any) -> bool:
-    return isinstance(values, pd.Series | pd.DataFrame)
+    return isinstance(as_pandas(values), pd.Series | pd.DataFrame)
 
 
 def same_days(name: str, index: pd.Index, other: str, other_index: pd.Index, remedy: str) -> None:
     """Raise unless two indexes without repeats are the same, and say where they part."""
+    index, other_index = _dates.alike(index, other_index)
     if index.equals(other_index):
         return
     sides = [(name, other, index, other_index), (other, name, other_index, index)]
@@ -136,17 +137,12 @@ def shortfall_record(returns: Any, var: Any, shortfall: Any) -> Record:
 
 def _plausible(days: Record) -> Record:
     """Catch the two slips that would otherwise give a confident and wrong verdict."""
-    level, move = np.median(days.var), np.median(np.abs(days.loss))
-    if level < 0 and days.hits.mean() > 0.5:
+    if np.median(days.var) < 0 and days.hits.mean() > 0.5:
         raise ValueError(
             "var is mostly negative and is exceeded on most days, so it looks like a quantile of "
             "returns. Here VaR is a positive loss: pass -var."
         )
-    if len(days.loss) >= 20 and level > 0 and move > 0 and not 0.1 < level / move < 100:
-        _checks.warn(
-            f"The typical var is {level:.3g} and the typical return is {move:.3g} in size. "
-            "Are they in the same unit?"
-        )
+    _doubts.if_units_differ(days.loss, days.var, days.shortfall if len(days.shortfall) else None)
     return days
 
 
@@ -180,7 +176,7 @@ def gather(forecasts: Any, returns: Any, tail: float | None) -> tuple[dict[Any, 
         if name in models:
             _same_returns(lead, returns, repr(name), each.returns)
             model = each if math.isclose(each.tail, tail) else each.at(tail)
-            each = model.value_at_risk, model.expected_shortfall
+            each = _testable(name, model)
         try:
             if isinstance(each, tuple) and len(each) == 2:
                 entries[name] = Entry(shortfall_record(returns, *each), model)
@@ -191,9 +187,21 @@ def gather(forecasts: Any, returns: Any, tail: float | None) -> tuple[dict[Any, 
     return entries, tail
 
 
+def _testable(name: Any, model: Forecast) -> Any:
+    """A model's VaR and expected shortfall, or its VaR alone if the other is ever not a loss."""
+    shortfall = model.expected_shortfall
+    if (shortfall > 0).all():
+        return model.value_at_risk, shortfall
+    _checks.warn(
+        f"Forecast {name!r} has an expected shortfall of 0 or less on "
+        f"{day(shortfall.index[(shortfall <= 0).argmax()])}, as after a window with no loss. The "
+        "tests and the score that divide by it are left out."
+    )
+    return model.value_at_risk
+
+
 def _named(forecasts: Any) -> dict[Any, Any]:
-    if isinstance(forecasts, Forecast):
-        forecasts = [forecasts]
+    forecasts = [forecasts] if isinstance(forecasts, Forecast) else as_pandas(forecasts)
     if isinstance(forecasts, pd.Series):
         pairs = [("VaR" if forecasts.name is None else forecasts.name, forecasts)]
     elif isinstance(forecasts, Mapping | pd.DataFrame):
@@ -216,7 +224,7 @@ def _named(forecasts: Any) -> dict[Any, Any]:
 
 
 def _same_returns(lead: str, returns: Any, name: str, own: pd.Series) -> None:
-    series = daily(lead, returns)
+    series = daily(lead, returns, lenient=True)
     if _labelled(returns):
         remedy = "Give the models the same start, or cut them with .between(start, end)."
         same_days(lead, series.index, name, own.index, remedy)

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from riskbook import _checks
+from riskbook import _checks, _memory
 from riskbook._checks import Array, day
+from riskbook._lazy import stats
+from riskbook._threads import progress
 from riskbook.backtest._coverage import TIE, likelihood_ratio
 from riskbook.backtest._inputs import Result, aligned, record, shortfall_record
 
@@ -82,10 +83,16 @@ def mcneil_frey(
     """McNeil and Frey's test that, on exceedance days, the loss averages the shortfall.
 
     A residual is the loss less the shortfall, over that day's `volatility`, or over the shortfall
-    if none is given. The statistic is the t ratio of their mean, and the p-value is bootstrapped.
-    `alternative` is "greater" (the shortfall is too low), "less" or "two-sided". With fewer than
-    three exceedances it warns and gives a p-value of 1. `tail` plays no part. Other arguments are
-    as in `acerbi_szekely`.
+    if none is given. The statistic is the t ratio of their mean. `alternative` is "greater" (the
+    expected shortfall is too low), "less" or "two-sided", which doubles the smaller p-value.
+
+    For "greater" the p-value is bootstrapped, as McNeil and Frey's is. A few exceedances from a
+    heavy tail usually average less than their mean, and resampling them cannot show that. So for
+    "less" it is simulated, from a generalised Pareto tail with each day's VaR and ES and the shape
+    ``1 - var / shortfall`` that they imply, up to 0.5.
+
+    With fewer than three exceedances it warns and gives a p-value of 1. `tail` plays no part. Other
+    arguments are as in `acerbi_szekely`.
     """
     _checks.tail_probability(tail)
     days = shortfall_record(returns, var, shortfall)
@@ -106,12 +113,21 @@ def mcneil_frey(
         )
         return days.result("McNeil-Frey", 0.0, 1.0)
     observed, centred = _t_ratio(residuals), residuals - residuals.mean()
-    null = np.concatenate(
-        [_t_ratio(generator.choice(centred, (n, count))) for n in _batches(simulations, count)]
-    )
-    sides = {"greater": null >= observed, "less": null <= observed}
-    as_extreme = sides.get(alternative, np.abs(null) >= abs(observed))
-    return days.simulated("McNeil-Frey", observed, as_extreme)
+    mean_excess = ((days.shortfall - days.var) / scale)[days.hits]
+    shape = float(np.clip(np.median(1 - days.var / days.shortfall), 0, 0.5))
+
+    def above(size: int) -> Any:
+        return _t_ratio(generator.choice(centred, (size, count))) >= observed
+
+    def below(size: int) -> Any:
+        excess = stats.genpareto.rvs(shape, 0, 1 - shape, (size, count), random_state=generator)
+        return _t_ratio(mean_excess * (excess - 1)) <= observed
+
+    sides = {"greater": [above], "less": [below], "two-sided": [above, below]}[alternative]
+    tallies = [np.concatenate([side(n) for n in _batches(simulations, count)]) for side in sides]
+    found = days.simulated("McNeil-Frey", observed, min(tallies, key=np.sum))
+    pvalue, error = len(sides) * found.pvalue, len(sides) * found.standard_error
+    return days.result(found.test, observed, pvalue, error)
 
 
 def multilevel(returns: Any, var: Any, *, simulations: int = 10_000, seed: int = 0) -> Result:
@@ -156,13 +172,13 @@ def multilevel(returns: Any, var: Any, *, simulations: int = 10_000, seed: int =
 
 def draws(simulations: int, seed: int) -> tuple[int, np.random.Generator]:
     generator = np.random.default_rng(_checks.integer("seed", seed))
-    return _checks.integer("simulations", simulations, at_least=19), generator
+    return _memory.size("simulations", simulations, 160, at_least=19), generator
 
 
 def _batches(total: int, cost: float) -> Iterator[int]:
     """Split `total` draws, each of about `cost` random numbers, so that memory stays small."""
     step = max(int(_BATCH / max(cost, 1)), 1)
-    return (min(step, total - done) for done in range(0, total, step))
+    return (min(step, total - done) for done in progress(range(0, total, step), "Simulating"))
 
 
 def _t_ratio(samples: Array) -> Any:

@@ -10,6 +10,7 @@ import pandas as pd
 from riskbook import _checks
 from riskbook._checks import Array
 from riskbook._jit import kernel
+from riskbook._threads import progress
 from riskbook.capital._policy import Policy, chance_beyond, check_policy, estimated_var
 
 
@@ -119,7 +120,7 @@ def _time_spent(moves: Array, first: int, years: int | None) -> tuple[Array, Arr
         return lazy[first], lazy[first]
     years = _checks.integer("years", years, at_least=1)
     earlier = np.zeros(len(moves))
-    for _ in range(years - 1):
+    for _ in progress(range(years - 1), "Years"):
         earlier, now = earlier + now, now @ moves
     return (earlier + now) / years, earlier / years
 

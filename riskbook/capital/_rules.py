@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from riskbook import _checks
+from riskbook import _checks, _dates, _doubts, _memory
 from riskbook._checks import Array
-from riskbook._labels import daily
+from riskbook._labels import as_pandas, daily, daily_returns
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Rules:
                 "multipliers must list two or more numbers of at least 1, for 0, 1, 2, ... "
                 f"exceedances; got {_checks.shown(self.multipliers)}."
             )
-        days = _checks.integer("days", self.days, at_least=1)
+        days = _memory.size("days", self.days, 32 * len(np.unique(table)) * (len(table) + 1))
         checked = {
             "multipliers": tuple(table.tolist()),
             "days": days,
@@ -136,10 +136,14 @@ def charge(returns: Any, var: Any, *, rules: Rules = BASEL, reviews: int = 4) ->
 
 def paired(returns: Any, var: Any) -> pd.DataFrame:
     """The columns ``return`` and ``var``, checked, on the days that have a forecast."""
-    gains = daily("returns", returns, gaps=True)
+    returns, var = as_pandas(returns), as_pandas(var)
+    gains = daily_returns(returns, gaps=True)
     risks = daily("var", np.full(len(gains), var) if np.ndim(var) == 0 else var, gaps=True)
     dated = [isinstance(x, pd.Series | pd.DataFrame) for x in (returns, var)]
     if all(dated):
+        own = gains.index
+        gains.index, risks.index = _dates.alike(own, risks.index)
+        common = gains.index
         if not (gains.index.is_monotonic_increasing and risks.index.is_monotonic_increasing):
             raise ValueError("The labels of returns and var must rise. Call sort_index() first.")
         try:
@@ -162,9 +166,12 @@ def paired(returns: Any, var: Any) -> pd.DataFrame:
         raise ValueError("No day has both a return and a VaR. Check the dates of returns and var.")
     _checks.finite("returns", days["return"], "Every day with a VaR needs a return.")
     _checks.finite("var", days["var"], "Every day after the first forecast needs one.")
+    if all(dated):  # every day left has a return, and takes back the label that it came with
+        days.index = days.index if common is own else own[common.isin(days.index)]
     if (days["var"] <= 0).any():
         raise ValueError(
             f"var must be above 0, since VaR is a positive loss; got {days['var'].min():g}. "
             "If it holds quantiles of the return, pass -var."
         )
+    _doubts.if_units_differ(days["return"].to_numpy(), days["var"].to_numpy())
     return days

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from riskbook import _checks, _random
+from riskbook import _memory, _random
 from riskbook._checks import Array
 from riskbook.capital import _paths
 from riskbook.capital._policy import Policy, chance_beyond, check_policy, estimated_var
@@ -155,8 +155,8 @@ def simulate(
     0.05
     """
     rules = check_policy(policy).rules
-    paths = _checks.integer("paths", paths, at_least=2)
-    years = _checks.integer("years", years, at_least=1)
+    years = _memory.size("years", years, 80)
+    paths = _memory.size("paths", paths, 32 * years + 100, at_least=2, given=f"years={years:,}")
     seeds = _random.states(seed, paths)
     scale = estimated_var(rules, volatility, volatility_ratio) * math.sqrt(rules.horizon)
     law = policy.law if law is None else law

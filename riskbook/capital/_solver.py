@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from riskbook import _checks
+from riskbook import _checks, _memory
 from riskbook._checks import Array
 from riskbook._jit import kernel
 from riskbook.capital._policy import NORMAL, Policy, chance_beyond, normal_var
@@ -57,7 +57,7 @@ def optimal_policy(
     rules = check_rules(rules)
     discount = _checks.number("discount", discount, above=0, below=1)
     penalty = _checks.number("penalty", penalty, at_least=0, at_most=1e100)
-    actions = _checks.integer("actions", actions, at_least=1)
+    actions = _memory.size("actions", actions, 80 * (len(rules.levels) + 1))
     grid = np.arange(1, actions + 1) * _checks.number("max_report", max_report, above=0) / actions
 
     # A row for each multiplier, and a last one for the penalty year, when reports cost nothing.

@@ -1,13 +1,15 @@
 """The supervisor's side: exposing a policy from its counts, and a table that removes the motive."""
 
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, stats
 
-from riskbook import _checks
+from riskbook import _checks, _memory
+from riskbook._lazy import optimize, stats
+from riskbook._threads import progress
 from riskbook.capital._policy import NORMAL, Policy, check_policy
 from riskbook.capital._recursion import distribution
 from riskbook.capital._rules import BASEL, Rules, check_rules
@@ -40,7 +42,7 @@ def detection(
     [6, 10, 13]
     """
     rules = check_policy(policy).rules
-    years = _checks.integer("years", years, at_least=1)
+    years = _memory.size("years", years, 16 * len(rules.levels) * (rules.limit + 2))
     significance = _checks.number("significance", significance, above=0, below=1)
     ends = distribution(policy, 1, volatility_ratio, law=law).transitions.to_numpy()
     binomial = stats.binom(rules.days, rules.tail)
@@ -49,11 +51,11 @@ def detection(
     honest = np.ones(1)  # the law of the total so far
     joint = np.eye(len(ends))[:, rules._level_after[:1]]  # that of the multiplier and the total
     rows = []
-    for _ in range(years):
+    for _ in progress(range(years), "Years"):
         honest = np.convolve(honest, honest_year)
         earlier, joint = joint, np.zeros((len(ends), len(honest)))
-        for count, level in enumerate(rules._level_after):
-            joint[level, count : count + earlier.shape[1]] += ends[:, count] @ earlier
+        for n, level in enumerate(rules._level_after):
+            joint[level, n : n + earlier.shape[1]] += ends[:, n] @ earlier
         threshold = int((honest[::-1].cumsum() > significance).sum())
         rows.append((threshold, honest[threshold:].sum(), min(joint[:, threshold:].sum(), 1.0)))
     index = pd.RangeIndex(1, years + 1, name="years")
@@ -95,7 +97,10 @@ def truthful_schedule(
         table *= max((honest @ rules.multipliers) / (honest @ table), 1)  # none may be below 1
         return replace(rules, multipliers=tuple(table))
 
+    tried = iter(progress(count(), "Tables tried"))
+
     def error(steps: Any) -> float:
+        next(tried)
         policy = optimal_policy(discount, penalty, rules=schedule(steps), law=law)
         return distribution(policy, years=None).report_error
 

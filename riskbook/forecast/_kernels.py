@@ -1,11 +1,14 @@
 """The loops over days."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from riskbook._checks import Array
 from riskbook._jit import kernel
+
+_QUIET_DAYS = 20  # a longer run of zero returns is a trading halt, not a calm market
 
 
 @kernel
@@ -59,7 +62,7 @@ def rolling_tail(values: Array, window: int, rank: int, place: float) -> tuple[A
 def rolling_weighted_tail(
     values: Array, weights: Array, days: Any, tail: float, slack: float
 ) -> tuple[Array, Array]:
-    """The VaR and shortfall of each window, whose days have the probabilities `weights`.
+    """The VaR and ES of each window, whose days have the probabilities `weights`.
 
     `days` lists the days of the first window, worst first, and is kept so for each later one.
     """
@@ -94,9 +97,55 @@ def rolling_weighted_tail(
 def variances(
     shocks: Array, first: float, constant: float, reaction: float, leverage: float, decay: float
 ) -> Array:
-    """The GJR recursion, of which GARCH and EWMA are cases: one variance a day, and the next."""
+    """The GJR recursion, of which GARCH is a case: one variance a day, and the next."""
     out = np.empty(len(shocks) + 1)
     out[0] = first
     for t, shock in enumerate(shocks):
         out[t + 1] = constant + (reaction + leverage * (shock < 0)) * shock**2 + decay * out[t]
     return out
+
+
+@kernel
+def ewma_variances(returns: Array, first: float, decay: float) -> Array:
+    """As `variances` for EWMA. It stands still in a halt, or the next return would seem vast."""
+    out, zeros = np.empty(len(returns) + 1), 0
+    out[0] = first
+    for t, value in enumerate(returns):
+        zeros = zeros + 1 if value == 0 else 0
+        out[t + 1] = out[t] if zeros > _QUIET_DAYS else (1 - decay) * value**2 + decay * out[t]
+    return out
+
+
+@kernel
+def _pareto_profile(u: float, shares: Array) -> tuple[float, float, float]:
+    """Minus the mean log likelihood, the best shape and its scale, if shape / scale = e^u - 1."""
+    ratio, logs, product = math.expm1(u if u else 1e-12), 0.0, 1.0
+    for i, share in enumerate(shares):
+        if abs(u) < 0.1:
+            logs += math.log1p(ratio * share)
+        else:  # no digits are at stake, so one logarithm serves for sixteen
+            product *= 1 + ratio * share
+            if i % 16 == 15:
+                logs, product = logs + math.log(product), 1.0
+    logs = (logs + math.log(product)) / len(shares)
+    shape = max(logs, -1.0)
+    return math.log(shape / ratio) + (1 + 1 / shape) * logs, shape, shape / ratio
+
+
+@kernel
+def fit_pareto(excesses: Array) -> tuple[float, float]:
+    """The generalised Pareto shape and scale of most likelihood, by a search on their ratio.
+
+    Below a shape of -1 the likelihood has no maximum, so the shape stops there.
+    """
+    largest = excesses.max()
+    shares, best, step = excesses / largest, 0.0, 0.25
+    lowest = _pareto_profile(best, shares)
+    for level in range(17):  # a wide grid, then ever finer ones about the best point
+        centre, reach = best, 2 if level else 80
+        for place in range(-reach, reach + 1):
+            found = _pareto_profile(centre + place * step, shares) if place else lowest
+            if found[0] < lowest[0]:
+                best, lowest = centre + place * step, found
+        step /= 3
+    return lowest[1], largest * lowest[2]

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from riskbook import _checks
+from riskbook import _checks, _doubts, _memory
 from riskbook._checks import Array, day
 from riskbook.forecast._series import span
 
-# From a tail probability to the VaR and the shortfall of each forecast day, and of one day more.
+# From a tail probability to the VaR and the ES of each forecast day, and of one day more.
 Risk = Callable[[float], tuple[Array, Array]]
 
 
@@ -46,15 +46,17 @@ class Forecast:
     volatility: pd.Series | None
     fits: pd.DataFrame | None
     _risk: Risk = field(repr=False)
+    _window: int | None = field(default=None, repr=False)  # if the tail is only the window's own
 
     def at(self, tail: float) -> "Forecast":
         """The same model's forecasts at another tail probability, with nothing fitted again."""
-        other = assemble(self.name, _checks.tail_probability(tail), self.returns, self._risk)
+        tail = _checks.tail_probability(tail)
+        other = assemble(self.name, tail, self.returns, self._risk, window=self._window)
         return replace(other, volatility=self.volatility, fits=self.fits)
 
     def levels(self, count: int = 4) -> pd.DataFrame:
         """The VaR at `count` evenly spaced tails, from `tail` down to ``tail / count``."""
-        count = _checks.integer("count", count, at_least=1)
+        count = _memory.size("count", count, 16 * len(self.returns) + 200)
         tails = [self.tail * (j / count) for j in range(count, 0, -1)]
         return pd.DataFrame({p: self._risk(p)[0][:-1] for p in tails}, self.returns.index)
 
@@ -108,8 +110,15 @@ def assemble(
     risk: Risk,
     volatility: Array | None = None,
     fits: pd.DataFrame | None = None,
+    *,
+    window: int | None = None,
 ) -> Forecast:
-    """Date a model's arrays, which are one longer than the `returns` that they forecast."""
+    """Date a model's arrays, which are one longer than the `returns` that they forecast.
+
+    A model that cannot see past its worst observation gives its `window`.
+    """
+    if window is not None:
+        _doubts.if_short(window, tail, f"window={window}")
     var, shortfall = risk(tail)
 
     def dated(values: Array, label: str) -> pd.Series:
@@ -126,4 +135,5 @@ def assemble(
         None if volatility is None else dated(volatility, "volatility"),
         fits,
         risk,
+        window,
     )

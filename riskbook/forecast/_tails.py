@@ -7,14 +7,15 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
 
 from riskbook import _checks
 from riskbook._checks import Array
+from riskbook._lazy import special
+from riskbook.forecast import _kernels
 from riskbook.forecast._result import Forecast, assemble
-from riskbook.forecast._schedule import Fit, FitError, refit, spell_risk
+from riskbook.forecast._schedule import Fit, FitError, Schedule, refit, spell_risk
 from riskbook.forecast._series import history
-from riskbook.forecast._windows import ewma_volatility
+from riskbook.forecast._windows import ewma_residuals
 from riskbook.measures._laws import as_law
 from riskbook.measures._sample import Sample
 from riskbook.measures._stable import Stable
@@ -33,12 +34,12 @@ def stable(
     progress: bool = True,
     start: Any = None,
 ) -> Forecast:
-    """A stable law, fitted to the window by `Stable.fit`.
+    """A stable distribution, fitted to the window by `Stable.fit`.
 
-    With a `decay`, the law is fitted to returns divided by their EWMA volatility, and scaled by
+    With a `decay`, it is fitted to returns divided by their EWMA volatility, and scaled by
     each day's, as in `volatility_adjusted`. Other arguments are as in `garch`.
     """
-    schedule = {"refit_every": refit_every, "on_failure": on_failure, "progress": progress}
+    schedule = Schedule(refit_every, on_failure, progress)
     window = _checks.integer("window", window, at_least=30)
     return _fitted("Stable", _fit_stable, returns, tail, window, decay, start, schedule)
 
@@ -56,13 +57,13 @@ def extreme_value(
     progress: bool = True,
     start: Any = None,
 ) -> Forecast:
-    """The window's own losses up to a threshold, and a fitted tail beyond it.
+    """Peaks over threshold: the window's own losses, with a fitted tail beyond a threshold.
 
     Parameters
     ----------
     method : {"pareto", "hill"}
-        A generalised Pareto law by maximum likelihood, or a pure power by Hill's estimator.
-        A fit fails if its shape is 1 or more, since the shortfall is then infinite.
+        A generalised Pareto distribution by maximum likelihood, or a pure power by Hill's
+        estimator. A fit fails if its shape is 1 or more, since the ES is then infinite.
     share : float in (0, 0.5], optional
         The share of the window beyond the threshold: 0.1 for "pareto" and 0.05 for "hill", whose
         assumption holds only further out. It must come to ten days or more.
@@ -73,7 +74,7 @@ def extreme_value(
     if share is None:
         share = 0.05 if hill else 0.1
     count = excess_count(window, _checks.number("share", share, above=0, at_most=0.5))
-    schedule = {"refit_every": refit_every, "on_failure": on_failure, "progress": progress}
+    schedule = Schedule(refit_every, on_failure, progress)
     fit = partial(fit_tail, count=count, hill=hill)
     return _fitted("Hill" if hill else "Pareto", fit, returns, tail, window, decay, start, schedule)
 
@@ -86,30 +87,31 @@ def _fitted(
     window: int,
     decay: float | None,
     start: Any,
-    schedule: dict[str, Any],
+    schedule: Schedule,
 ) -> Forecast:
     tail = _checks.tail_probability(tail)
     series, window, first = history(returns, window, start)
-    shocks, volatility = series, None
+    values, volatility = series.to_numpy(), None
     if decay is not None:
-        whole = ewma_volatility(series, window, decay)
-        name, shocks, volatility = f"EWMA {name}", series / whole[:-1], whole[first:]
-    spells, fits = refit(name, fit, shocks, window, first, **schedule)
+        name, (values, volatility) = f"EWMA {name}", ewma_residuals(series, window, decay, first)
+    spells, fits = refit(
+        name, lambda t: fit(values[t - window : t]), series, window, first, schedule
+    )
     risk = partial(spell_risk, spells, 1.0 if volatility is None else volatility)
     return assemble(name, tail, series.iloc[first:], risk, volatility, fits)
 
 
 def _fit_stable(values: Array) -> Fit:
     try:
-        law = Stable.fit(values)
+        law = Stable._fit(values)
     except ValueError:
-        raise FitError("no stable law with a mean fits the window") from None
+        raise FitError("no stable distribution with a mean fits the window") from None
     return Fit(asdict(law), as_law(law))
 
 
 @dataclass(frozen=True, eq=False)
 class ParetoTail:
-    """A sample whose worst `share` gives way to a generalised Pareto law beyond `threshold`."""
+    """A sample whose worst `share` gives way to a generalised Pareto tail beyond `threshold`."""
 
     body: Sample
     share: float
@@ -148,35 +150,15 @@ def fit_tail(values: Array, count: int, hill: bool = False) -> Fit:
     if len(losses) < FEWEST_EXCESSES:
         raise FitError(f"ties leave only {len(losses)} losses beyond the threshold")
     if not hill:
-        shape, scale = _fit_pareto(losses - threshold)
+        shape, scale = _kernels.fit_pareto(losses - threshold)
     elif threshold > 0:
         shape = float(np.log(losses / threshold).mean())
         scale = shape * threshold
     else:
         raise FitError("Hill's estimator needs a threshold that is a loss")
     if shape >= 1:
-        raise FitError(f"the tail's shape is {shape:.2f}, and from 1 up the shortfall is infinite")
+        raise FitError(
+            f"the tail's shape is {shape:.2f}, and from 1 up the expected shortfall is infinite"
+        )
     law = ParetoTail(Sample(values), len(losses) / len(values), threshold, shape, scale)
     return Fit({"threshold": threshold, "shape": shape, "scale": scale}, law)
-
-
-def _fit_pareto(excesses: Array) -> tuple[float, float]:
-    """The most likely shape and scale. Given their ratio, the best shape is a mean of logs.
-
-    Below a shape of -1 the likelihood has no maximum, so the shape stops there.
-    """
-    largest = excesses.max()
-
-    def profile(u: Any) -> tuple[Array, Array, Array]:
-        ratio = np.expm1(np.where(u == 0, 1e-12, u))  # largest * shape / scale, above -1
-        logs = np.log1p(np.multiply.outer(ratio, excesses / largest)).mean(axis=-1)
-        shape = np.maximum(logs, -1)
-        return np.log(shape / ratio) + (1 + 1 / shape) * logs, shape, largest * shape / ratio
-
-    grid = np.arange(-20, 20, 0.25)
-    best = grid[profile(grid)[0].argmin()]
-    found = optimize.minimize_scalar(
-        lambda u: profile(u)[0], bounds=(best - 0.25, best + 0.25), options={"xatol": 1e-9}
-    )
-    _, shape, scale = profile(found.x)
-    return float(shape), float(scale)

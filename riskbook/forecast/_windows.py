@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from riskbook import _checks
 from riskbook._checks import Array, day
+from riskbook._lazy import special
 from riskbook.forecast import _kernels
 from riskbook.forecast._result import Forecast, assemble
 from riskbook.forecast._series import history
@@ -17,6 +17,7 @@ from riskbook.measures._sample import ROUNDING, rank
 from riskbook.measures._shortfall import hybrid_weights
 
 QUANTILES = ("inverted_cdf", "linear", "hazen")
+_VAST = 30  # in a window of 1,000, one residual this large doubles the 1% expected shortfall
 
 
 def historical(
@@ -27,7 +28,7 @@ def historical(
     quantile: str = "inverted_cdf",
     start: Any = None,
 ) -> Forecast:
-    """Forecast each day by the VaR and shortfall of the `window` days before it.
+    """Historical simulation: each day's VaR and ES are those of the `window` days before it.
 
     Parameters
     ----------
@@ -39,7 +40,7 @@ def historical(
     quantile : {"inverted_cdf", "linear", "hazen"}
         The rule for the VaR, by its name in `numpy.quantile`. The first is that of
         `value_at_risk`. "linear" interpolates as NumPy, pandas and Excel do by default, and
-        "hazen" as MATLAB does. The shortfall is that of `expected_shortfall` under all three.
+        "hazen" as MATLAB does. The ES is that of `expected_shortfall` under all three.
     start : date, year or index label, optional
         The first day to forecast. By default, the first with a full window before it.
 
@@ -51,27 +52,29 @@ def historical(
     tail = _checks.tail_probability(tail)
     series, window, first = history(returns, window, start)
     _checks.choice("quantile", quantile, QUANTILES)
-    warn_if_short(window, tail)
     risk = partial(_sample_risk, series.to_numpy()[first - window :], window, quantile, 1.0)
-    return assemble("Historical", tail, series.iloc[first:], risk)
+    return assemble("Historical", tail, series.iloc[first:], risk, window=window)
 
 
 def hybrid(
     returns: Any, tail: float = 0.01, *, window: int = 250, decay: float = 0.98, start: Any = None
 ) -> Forecast:
-    """The historical method with each day `decay` times as likely as the day after it.
+    """Age-weighted historical simulation: each day is `decay` times as likely as the next.
 
-    This is equation 10 of Rachev (2008). Other arguments are as in `historical`.
+    This is the method of Boudoukh, Richardson and Whitelaw, and equation 10 of Rachev (2008).
+    Other arguments are as in `historical`.
     """
     tail = _checks.tail_probability(tail)
     series, window, first = history(returns, window, start)
-    warn_if_short(window, tail)
     risk = partial(_hybrid_risk, series.to_numpy()[first - window :], hybrid_weights(window, decay))
-    return assemble("Hybrid", tail, series.iloc[first:], risk)
+    return assemble("Hybrid", tail, series.iloc[first:], risk, window=window)
 
 
 def normal(returns: Any, tail: float = 0.01, *, window: int = 250, start: Any = None) -> Forecast:
-    """A normal law with the window's mean and standard deviation. See `historical`."""
+    """The variance-covariance method: normal, with the window's mean and standard deviation.
+
+    The arguments are as in `historical`.
+    """
     tail = _checks.tail_probability(tail)
     series, window, first = history(returns, window, start)
     windows = series.rolling(window)
@@ -83,7 +86,7 @@ def normal(returns: Any, tail: float = 0.01, *, window: int = 250, start: Any = 
 def ewma(
     returns: Any, tail: float = 0.01, *, window: int = 250, decay: float = 0.94, start: Any = None
 ) -> Forecast:
-    """A normal law with mean zero and an exponentially weighted moving average as its variance.
+    """RiskMetrics: normal with mean zero, and an exponentially weighted moving average variance.
 
     The variance is that of `volatility_adjusted`, so `window` only sets the days that start it.
     Other arguments are as in `historical`.
@@ -104,21 +107,21 @@ def volatility_adjusted(
     quantile: str = "inverted_cdf",
     start: Any = None,
 ) -> Forecast:
-    """The historical method on returns rescaled to the forecast day's volatility.
+    """Hull and White's historical simulation, on returns rescaled to the day's volatility.
 
     Each return is divided by the EWMA volatility forecast for its own day, and multiplied by that
     for the day to come (equation 35 of Seixas, 2016, whose test has ``window=2500``). The variance
     follows ``decay * variance + (1 - decay) * return**2`` from the first return on, and starts at
-    the mean square of the first `window` returns. Other arguments are as in `historical`.
+    the mean square of the first `window` returns. After 20 zero returns in a row it stands still
+    until trading resumes. Other arguments are as in `historical`.
     """
     tail = _checks.tail_probability(tail)
     series, window, first = history(returns, window, start)
     _checks.choice("quantile", quantile, QUANTILES)
-    warn_if_short(window, tail)
-    volatility = ewma_volatility(series, window, decay)
-    shocks = (series.to_numpy() / volatility[:-1])[first - window :]
-    risk = partial(_sample_risk, shocks, window, quantile, volatility[first:])
-    return assemble("Volatility-adjusted", tail, series.iloc[first:], risk, volatility[first:])
+    residuals, volatility = ewma_residuals(series, window, decay, first)
+    risk = partial(_sample_risk, residuals[first - window :], window, quantile, volatility)
+    name = "Volatility-adjusted"
+    return assemble(name, tail, series.iloc[first:], risk, volatility, window=window)
 
 
 def ewma_volatility(series: pd.Series, window: int, decay: float) -> Array:
@@ -126,7 +129,7 @@ def ewma_volatility(series: pd.Series, window: int, decay: float) -> Array:
     decay = _checks.number("decay", decay, above=0, below=1)
     values = series.to_numpy()
     seed = float(np.mean(values[:window] ** 2))
-    volatility = np.sqrt(_kernels.variances(values, seed, 0.0, 1 - decay, 0.0, decay))
+    volatility = np.sqrt(_kernels.ewma_variances(values, seed, decay))
     if not volatility.all():
         when = series.index[max(int(volatility.argmin()), window) - 1]
         raise ValueError(
@@ -136,12 +139,19 @@ def ewma_volatility(series: pd.Series, window: int, decay: float) -> Array:
     return volatility
 
 
-def warn_if_short(window: int, tail: float) -> None:
-    if window * (tail + ROUNDING) < 1:
+def ewma_residuals(series: pd.Series, window: int, decay: float, first: int) -> tuple[Array, Array]:
+    """Every return over its EWMA volatility, and the volatility from day `first` on."""
+    volatility = ewma_volatility(series, window, decay)
+    residuals = series.to_numpy() / volatility[:-1]
+    worst = first - window + int(residuals[first - window :].argmin())
+    if residuals[worst] < -_VAST:
         _checks.warn(
-            f"window={window} holds less than one day of a tail of {tail:g}, so the shortfall is "
-            f"just the worst loss and understates the risk. Use {np.ceil(1 / tail):.0f} or more."
+            f"The loss on {day(series.index[worst])} is {-residuals[worst]:,.0f} times that day's "
+            "EWMA volatility, as happens when a peg breaks or stale prices move again. Rescaled to "
+            f"the volatility of later days, it can inflate the expected shortfall for {window:,} "
+            "days. Check it, or compare a model that does not rescale."
         )
+    return residuals, volatility[first:]
 
 
 def _sample_risk(
@@ -162,4 +172,4 @@ def _hybrid_risk(values: Array, weights: Array, tail: float) -> tuple[Array, Arr
 
 
 def _normal_risk(mean: Array | float, volatility: Array, tail: float) -> tuple[Array, Array]:
-    return -stats.norm.ppf(tail) * volatility - mean, normal_shortfall(tail) * volatility - mean
+    return -special.ndtri(tail) * volatility - mean, normal_shortfall(tail) * volatility - mean

@@ -7,16 +7,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from riskbook import _checks
+from riskbook import _checks, _doubts
 from riskbook._checks import Array
+from riskbook._labels import as_pandas
+from riskbook._lazy import special, stats
 from riskbook.measures import _integrate
-from riskbook.measures._sample import Sample, as_sample
+from riskbook.measures._sample import Sample, as_sample, checked_sample
 from riskbook.measures._screen import screen
 from riskbook.measures._stable import LOWEST_INDEX, Stable
 
 _MAX_ATOMS = 2**20
+_CONTINUOUS = ("ContinuousDistribution", "Mixture")  # the first has no public name to import
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,22 +49,30 @@ Law = Sample | Distribution
 
 
 def normal_shortfall(tail: float) -> float:
-    """Expected shortfall of the standard normal law."""
-    return float(stats.norm.pdf(stats.norm.ppf(tail)) / tail)
+    """Expected shortfall of the standard normal distribution."""
+    return math.exp(-(special.ndtri(tail) ** 2) / 2) / (math.sqrt(2 * math.pi) * tail)
 
 
 def student_shortfall(tail: float, degrees: float) -> float:
     """Expected shortfall of Student's t with more than one degree of freedom and unit scale."""
     if math.isinf(degrees):
         return normal_shortfall(tail)
-    q = stats.t.ppf(tail, degrees)
-    return float(stats.t.pdf(q, degrees) * (degrees + q * q) / ((degrees - 1) * tail))
+    q = float(special.stdtrit(degrees, tail))
+    peak = special.poch(degrees / 2, 0.5) / math.sqrt(degrees * math.pi)  # the density at 0
+    fall = math.exp(-(degrees - 1) / 2 * math.log1p(q * q / degrees))
+    return float(peak * fall * degrees / ((degrees - 1) * tail))
 
 
-def as_law(x: Any, weights: Any = None, nan_policy: str = "raise", name: str = "x") -> Law:
-    """Validate `x` as one sample or one distribution."""
-    if isinstance(x, pd.Series | pd.DataFrame) or not (hasattr(x, "ppf") or hasattr(x, "icdf")):
-        return as_sample(x, weights, nan_policy, name)
+def _is_distribution(x: Any) -> bool:
+    return not isinstance(x, pd.Series | pd.DataFrame) and (hasattr(x, "ppf") or hasattr(x, "icdf"))
+
+
+def as_law(
+    x: Any, weights: Any = None, nan_policy: str = "raise", name: str = "x", tail: float = 1.0
+) -> Law:
+    """Validate `x` as one distribution, or as one sample that should reach `tail`."""
+    if not _is_distribution(x):
+        return as_sample(x, weights, nan_policy, name, tail)
     if weights is not None:
         raise ValueError(f"weights apply to a sample, and {name} is a distribution. Drop them.")
     if isinstance(x, stats.rv_continuous | stats.rv_discrete):
@@ -80,7 +90,9 @@ def as_law(x: Any, weights: Any = None, nan_policy: str = "raise", name: str = "
     family = getattr(x, "dist", None)
     if isinstance(family, stats.rv_continuous):
         return _scipy_law(x)
-    if hasattr(x, "pmf") and (family is not None or x.pmf(ppf(0.5)) > 0):
+    # scipy gives its new continuous distributions a pmf, which for some recurses without end.
+    continuous = any(kind.__name__ in _CONTINUOUS for kind in type(x).__mro__)
+    if hasattr(x, "pmf") and not continuous and (family is not None or x.pmf(ppf(0.5)) > 0):
         return _atoms(x, name) or Distribution(ppf, _unlisted)
     return Distribution(ppf, isf, getattr(x, "expected_shortfall", None))
 
@@ -135,7 +147,7 @@ def _atoms(x: Any, name: str) -> Sample | None:
     """A discrete distribution as a weighted sample, or None if it has too many values to list."""
     family = getattr(x, "dist", None)
     if family is not None and hasattr(family, "xk"):
-        return as_sample(family.xk + _parameters(x)["loc"], family.pk, name=name)
+        return checked_sample(family.xk + _parameters(x)["loc"], family.pk, name=name)
     shift = _parameters(x)["loc"] if family is not None else 0.0
     centre = round(float(x.median()) - shift)
     unshifted = x if family is None else family(**_without(_parameters(x), "loc", "scale"))
@@ -144,9 +156,9 @@ def _atoms(x: Any, name: str) -> Sample | None:
         points = np.arange(centre - reach, centre + reach + 1.0)
         masses = unshifted.pmf(points)
         if max(masses[0], masses[-1]) * reach**2 < 1e-18 and masses.sum() > 1 - 1e-9:
-            return as_sample(points + shift, masses, name=name)
+            return checked_sample(points + shift, masses, name=name)
         reach *= 4
-    # A power tail, or a very wide law. No scipy family has such a tail on the side of losses.
+    # A power tail, or a very wide range. No scipy family has such a tail on the side of losses.
     return None
 
 
@@ -162,24 +174,37 @@ def _without(mapping: dict[str, float], *keys: str) -> dict[str, float]:
 
 
 def by_column(
-    measure: Callable[[Any], float], x: Any, weights: Any, nan_policy: str, tail: float = 1.0
+    measure: Callable[[Any], float],
+    x: Any,
+    weights: Any,
+    nan_policy: str,
+    tail: float,
+    *,
+    whole: bool = False,
 ) -> Any:
     """Apply `measure` to `x`, or to each of its columns, keeping their labels.
 
-    A measure that reads only the lowest `tail` of a large sample may be given just that part.
+    Unless it needs the `whole`, it may be given only the lowest `tail` of a large sample.
     """
     _checks.choice("nan_policy", nan_policy, ["raise", "omit"])
 
     def one(x: Any, name: str) -> float:
-        plain = weights is None and isinstance(x, np.ndarray | pd.Series)
+        plain = not whole and weights is None and isinstance(x, np.ndarray | pd.Series)
         lowest = screen(_checks.floats(name, x), tail) if plain else None
-        return measure(lowest or as_law(x, weights, nan_policy, name))
+        if lowest is None:
+            return measure(checked_sample(x, weights, nan_policy, name, tail))
+        _doubts.if_short_sample(name, lowest.size, None, tail)
+        return measure(lowest)
 
+    if _is_distribution(x):
+        return measure(as_law(x, weights))
+    x = as_pandas(x)
     if isinstance(x, pd.DataFrame):
         risks = [one(column, f"Column {label!r}") for label, column in x.items()]
+        _doubts.if_not_returns("x", _checks.floats("x", x), x.columns)
         return pd.Series(risks, index=x.columns, dtype=float)
-    if isinstance(x, list | tuple | np.ndarray):
-        x = _checks.floats("x", x)
-        if x.ndim == 2:
-            return np.array([one(column, f"Column {j}") for j, column in enumerate(x.T)])
-    return one(x, "x")
+    values = _checks.floats("x", x)
+    _doubts.if_not_returns("x", values)
+    if values.ndim == 2:
+        return np.array([one(column, f"Column {j}") for j, column in enumerate(values.T)])
+    return one(values if values.ndim and not isinstance(x, pd.Series) else x, "x")

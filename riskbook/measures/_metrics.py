@@ -17,7 +17,7 @@ from riskbook.measures import _spectra
 from riskbook.measures._laws import Law, as_law
 from riskbook.measures._sample import ROUNDING, Sample
 from riskbook.measures._spectra import PowerSpectrum, ShortfallSpectrum, Spectrum
-from riskbook.measures._spectral import weighted_integral
+from riskbook.measures._spectral import reach, weighted_integral
 
 
 def uniform_distance(x: Any, y: Any, *, x_weights: Any = None, y_weights: Any = None) -> float:
@@ -61,7 +61,8 @@ def tail_distance(
 
     It bounds the gap between expected shortfalls, and equals it if the two do not cross there.
     """
-    return _weighted(*_pair(x, y, x_weights, y_weights), ShortfallSpectrum(tail))
+    spectrum = ShortfallSpectrum(tail)
+    return _weighted(*_pair(x, y, x_weights, y_weights, tail), spectrum)
 
 
 def weighted_kantorovich_distance(
@@ -72,7 +73,7 @@ def weighted_kantorovich_distance(
     It bounds the gap between the two spectral risks.
     """
     _spectra.require_coherent(spectrum, "Correct it: see check_spectrum.")
-    return _weighted(*_pair(x, y, x_weights, y_weights), spectrum)
+    return _weighted(*_pair(x, y, x_weights, y_weights, reach(spectrum)), spectrum)
 
 
 @dataclass(frozen=True)
@@ -105,8 +106,8 @@ def risk_bounds(
     )
 
 
-def _pair(x: Any, y: Any, x_weights: Any, y_weights: Any) -> tuple[Law, Law]:
-    return as_law(x, x_weights, name="x"), as_law(y, y_weights, name="y")
+def _pair(x: Any, y: Any, x_weights: Any, y_weights: Any, tail: float = 1.0) -> tuple[Law, Law]:
+    return as_law(x, x_weights, name="x", tail=tail), as_law(y, y_weights, name="y", tail=tail)
 
 
 def _step_gaps(first: Sample, second: Sample) -> tuple[Array, Array]:

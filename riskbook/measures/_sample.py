@@ -1,4 +1,4 @@
-"""A sample as a discrete law: its order statistics, with their probabilities."""
+"""A sample as a discrete distribution: its order statistics, with their probabilities."""
 
 import math
 from dataclasses import dataclass
@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from riskbook import _checks
+from riskbook import _checks, _dates, _doubts
 from riskbook._checks import Array
-from riskbook._jit import kernel
+from riskbook._labels import one_column
 
 # Two probabilities this close are one probability written two ways, as 0.01 and 1 - 0.99 are.
 ROUNDING = 4 * float(np.finfo(float).eps)
@@ -21,17 +21,15 @@ def rank(size: int, tail: float) -> int:
     return max(1, math.ceil(size * (tail - ROUNDING)))
 
 
-@kernel
 def _running_sum(terms: Array) -> Array:
-    """Cumulative sums by Kahan's method, whose error does not grow with the number of terms."""
-    sums = np.empty(len(terms))
-    total = lost = 0.0
-    for i in range(len(terms)):
-        term = terms[i] - lost
-        new = total + term
-        lost = (new - total) - term
-        sums[i] = total = new
-    return sums
+    """Cumulative sums whose error does not grow with the number of terms.
+
+    Knuth's two-sum gives what each addition lost to rounding, and the losses are added back.
+    """
+    sums = np.cumsum(terms)
+    before = np.r_[0, sums[:-1]]
+    added = sums - before
+    return sums + np.cumsum((before - (sums - added)) + (terms - added))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +92,21 @@ class Sample:
         return var + float((self.weights * np.maximum(-self.values - var, 0)).sum()) / tail
 
 
-def as_sample(x: Any, weights: Any = None, nan_policy: str = "raise", name: str = "x") -> Sample:
+def as_sample(
+    x: Any, weights: Any = None, nan_policy: str = "raise", name: str = "x", tail: float = 1.0
+) -> Sample:
+    """A user's sample, with a warning if it looks like prices or cannot reach `tail`."""
+    sample = checked_sample(x, weights, nan_policy, name, tail)
+    _doubts.if_not_returns(name, sample.values)
+    return sample
+
+
+def checked_sample(
+    x: Any, weights: Any = None, nan_policy: str = "raise", name: str = "x", tail: float = 1.0
+) -> Sample:
     """Validate one series of observations, and their probabilities if there are any."""
     _checks.choice("nan_policy", nan_policy, ["raise", "omit"])
+    x, weights = one_column(x), one_column(weights)
     values = _checks.floats(name, x)
     if values.ndim != 1:
         got = _checks.shown(x) if values.ndim == 0 else f"an array of shape {values.shape}"
@@ -115,9 +125,9 @@ def as_sample(x: Any, weights: Any = None, nan_policy: str = "raise", name: str 
         values, probabilities = values[possible], probabilities[possible]
     if len(values) == 0:
         raise ValueError(f"{name} has no usable observations; at least one is needed.")
-    if probabilities is None:
-        return Sample(values)
-    return Sample(values, probabilities / probabilities.sum())
+    sample = Sample(values, None if probabilities is None else probabilities / probabilities.sum())
+    _doubts.if_short_sample(name, len(values), sample.weights, tail)
+    return sample
 
 
 def _probabilities(weights: Any, x: Any, size: int) -> Array:
@@ -128,14 +138,15 @@ def _probabilities(weights: Any, x: Any, size: int) -> Array:
             f"{probabilities.shape}. For a portfolio's weights, see portfolio_risk."
         )
     if isinstance(weights, pd.Series) and isinstance(x, pd.Series):
-        labels = weights.index
-        if not labels.equals(x.index):
-            if not (labels.is_unique and x.index.is_unique and x.index.isin(labels).all()):
+        labels, wanted = _dates.alike(weights.index, x.index)
+        if not labels.equals(wanted):
+            if not (labels.is_unique and wanted.is_unique and wanted.isin(labels).all()):
                 raise ValueError(
                     "weights and the observations have different labels. Give them the same "
                     "index, or pass weights.to_numpy() to pair them by position."
                 )
-            probabilities = probabilities[labels.get_indexer(x.index)]
+            probabilities = probabilities[labels.get_indexer(wanted)]
+    _doubts.if_age_weights_misplaced("x", x, weights)
     if size and probabilities.min() < 0:
         raise ValueError(f"weights must be at least 0; got {probabilities.min():g}.")
     if abs(probabilities.sum() - 1) > 1e-6:

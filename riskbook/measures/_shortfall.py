@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import optimize, sparse
 
-from riskbook import _checks
+from riskbook import _checks, _memory
 from riskbook._checks import Array
+from riskbook._lazy import optimize, sparse
 from riskbook.measures._laws import by_column
 from riskbook.measures._sample import Sample, as_sample
 
@@ -76,7 +76,7 @@ def hybrid_weights(size: int, decay: float = 0.98) -> Array:
     >>> hybrid_weights(3, decay=0.5) * 7
     array([1., 2., 4.])
     """
-    size = _checks.integer("size", size, at_least=1)
+    size = _memory.size("size", size, 24)
     decay = _checks.number("decay", decay, above=0, at_most=1)
     weights = decay ** np.arange(size - 1, -1, -1.0)
     return weights / weights.sum()
@@ -117,7 +117,7 @@ def shortfall_by_minimization(
     tail = _checks.tail_probability(tail)
     solvers = {"search": _search, "linear-program": _linear_program}
     solve = solvers[_checks.choice("method", method, solvers)]
-    return solve(as_sample(x, weights, nan_policy), tail)
+    return solve(as_sample(x, weights, nan_policy, tail=tail), tail)
 
 
 def _search(sample: Sample, tail: float) -> ShortfallMinimum:

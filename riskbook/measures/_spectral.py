@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from riskbook._checks import Array
 from riskbook.measures import _integrate, _spectra
 from riskbook.measures._laws import Law, by_column
 from riskbook.measures._sample import Sample
-from riskbook.measures._spectra import ShortfallSpectrum, Spectrum
+from riskbook.measures._spectra import ExponentialSpectrum, ShortfallSpectrum, Spectrum
 
 
 def spectral_risk(
@@ -49,7 +50,15 @@ def spectral_risk(
     """
     if check:
         _spectra.require_coherent(spectrum, "Correct it, or pass check=False to use it as it is.")
-    return by_column(lambda law: _measure(law, spectrum), x, weights, nan_policy)
+    measure = partial(_measure, spectrum=spectrum)
+    return by_column(measure, x, weights, nan_policy, reach(spectrum), whole=True)
+
+
+def reach(spectrum: Spectrum) -> float:
+    """The tail that a sample must reach: 99% or more of the weight lies within it."""
+    if isinstance(spectrum, ExponentialSpectrum):
+        return min(5 / spectrum.aversion, 1.0)
+    return spectrum.tail if isinstance(spectrum, ShortfallSpectrum) else 1.0
 
 
 def _measure(law: Law, spectrum: Spectrum) -> float:

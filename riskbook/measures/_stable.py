@@ -12,11 +12,12 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
 
 from riskbook import _checks
 from riskbook._checks import Array
 from riskbook._jit import kernel
+from riskbook._labels import sample
+from riskbook._lazy import special, stats
 from riskbook.measures import _integrate
 
 LOWEST_INDEX = 1.001  # the table grows like 1 / (index - 1)
@@ -164,7 +165,7 @@ class Stable:
 
     def expected_shortfall(self, tail: float = 0.01) -> float:
         """The mean loss over the worst `tail` of outcomes."""
-        tail = _checks.number("tail", tail, above=0, below=1)
+        tail = _checks.tail_probability(tail)
         var = -float(self.ppf(tail))
         x = (var + self.location) / self.scale
         if x <= 0 or self.index < 1.2:  # near an index of 1, the table ends before the sum does
@@ -194,8 +195,11 @@ class Stable:
         After centring and scaling, its modulus at ten frequencies gives the index and the scale,
         and its angle gives the skew and the location.
         """
-        values = _checks.finite("x", x)
-        if values.ndim != 1 or len(values) < 30:
+        return cls._fit(sample("x", x))
+
+    @classmethod
+    def _fit(cls, values: Array) -> "Stable":
+        if len(values) < 30:
             raise ValueError(f"x must be one series of 30 or more; got shape {values.shape}.")
         first, centre, third = np.quantile(values, [0.25, 0.5, 0.75])
         if third == first:

@@ -6,11 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
 
-from riskbook import _checks
+from riskbook import _checks, _dates, _memory
 from riskbook._checks import Array
+from riskbook._labels import as_pandas
+from riskbook._lazy import special, stats
+from riskbook._threads import progress
 from riskbook.measures._sample import ROUNDING, Sample, as_sample
+
+_BUNCHED = 1.5  # how much wider the interval must become for the usual one to be given up
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,10 @@ def estimate_value_at_risk(
     as ``1 / sum(weights**2)`` observations. Other arguments are as in `value_at_risk`.
     """
     tail, confidence = _checks.tail_probability(tail), confidence_level(confidence)
-    sample = as_sample(x, weights, nan_policy)
+    return var_estimate(as_sample(x, weights, nan_policy, tail=tail), tail, confidence)
+
+
+def var_estimate(sample: Sample, tail: float, confidence: float) -> Estimate:
     values, cumulative = sample.steps
     size = _effective_size(sample)
     place = max(1, math.ceil(size * (tail - ROUNDING)))
@@ -87,31 +94,50 @@ def estimate_shortfall(
     The estimate is the VaR plus a mean of excess losses, and has that mean's standard error. The
     excesses are very skewed, so the interval is corrected for skewness by Hall's cubic
     transformation. Both need losses of finite variance, and are too narrow when only a handful of
-    observations lie in the tail; with none beyond the VaR they are infinite. Where the VaR's
-    interval has no upper end, neither has this, and it starts no higher than the VaR's. For returns
-    whose volatility clusters, use `bootstrap` with blocks. Other arguments are as in
-    `value_at_risk`.
+    observations lie in the tail. With no loss beyond the VaR, or where the VaR's interval has no
+    upper end, this one has none. Where the worst losses are tied or nearly so, as with defaults,
+    the lower end also allows for a smaller VaR. For returns whose volatility clusters, use
+    `bootstrap` with blocks. Other arguments are as in `value_at_risk`.
     """
     tail, confidence = _checks.tail_probability(tail), confidence_level(confidence)
-    sample = as_sample(x, weights, nan_policy)
+    return shortfall_estimate(as_sample(x, weights, nan_policy, tail=tail), tail, confidence)
+
+
+def shortfall_estimate(sample: Sample, tail: float, confidence: float) -> Estimate:
     value = sample.expected_shortfall(tail)
     if not _reaches_tail(sample, tail):
         return Estimate(value, math.inf, -math.inf, math.inf, confidence)
-    excess = np.maximum(-sample.values - sample.value_at_risk(tail), 0) / tail
+    var, z = var_estimate(sample, tail, confidence), float(special.ndtri((1 + confidence) / 2))
+    error, low, high = _excess_interval(sample, var.value, tail, z)
+    if error == 0:  # a worse loss may be too rare to have been seen
+        low, high = value, math.inf
+    # ES is the least, over thresholds, of the threshold plus the mean excess over it, and the true
+    # VaR attains it. So ES is surely above the least lower end at the thresholds that the VaR may
+    # be. That is near `low`, unless the worst losses are bunched: their spread then says little.
+    floor = _excess_interval(sample, max(var.low, -sample.values.max()), tail, z)[1]
+    if value - floor > _BUNCHED * (value - low):
+        error, low = error or (value - floor) / z, floor
+    if var.high == math.inf:  # the sample may have missed the tail; the VaR is the only sure floor
+        low, high = min(low, var.low), math.inf
+    return Estimate(value, error, low, high, confidence)
+
+
+def _excess_interval(
+    sample: Sample, threshold: float, tail: float, z: float
+) -> tuple[float, float, float]:
+    """The standard error and Hall's interval of `threshold` + mean excess loss over it / `tail`."""
+    excess = np.maximum(-sample.values - threshold, 0) / tail
     share = 1 / len(excess) if sample.weights is None else sample.weights
-    terms = share * (excess - (share * excess).sum())
+    mean = float((share * excess).sum())
+    terms = share * (excess - mean)
     error = math.sqrt((terms**2).sum())
     if error == 0:
-        return Estimate(value, 0.0, value, value, confidence)
+        return 0.0, threshold + mean, threshold + mean
     skew = float(((terms / error) ** 3).sum())  # of the mean, not of one excess
-    z = stats.norm.ppf((1 + confidence) / 2) * np.array([1, -1]) - skew / 6
-    root = np.cbrt(1 + skew * z)
-    low, high = value - error * 3 * z / (root**2 + root + 1)  # 3 (root - 1) / skew, safe at 0
-    if (1 - tail) ** _effective_size(sample) >= (1 - confidence) / 2:
-        # The sample may have missed the tail altogether. The VaR is then the only sure floor.
-        floor = estimate_value_at_risk(sample.values, tail, sample.weights, confidence=confidence)
-        low, high = min(low, floor.low), math.inf
-    return Estimate(value, error, float(low), float(high), confidence)
+    ends = np.array([z, -z]) - skew / 6
+    root = np.cbrt(1 + skew * ends)
+    low, high = mean - error * 3 * ends / (root**2 + root + 1)  # 3 (root - 1) / skew, safe at 0
+    return error, float(threshold + low), float(threshold + high)
 
 
 def bootstrap(
@@ -139,13 +165,17 @@ def bootstrap(
     if size < 2:
         raise ValueError("x has one observation; the bootstrap needs at least two.")
     block = _checks.integer("block", block, at_least=1, at_most=size // 2)
-    resamples = _checks.integer("resamples", resamples, at_least=20)
+    # Blocks do as well backwards as forwards, but not out of order.
+    fault = _dates.out_of_order("x", x := as_pandas(x)) if block > 1 else ""
+    if fault and _dates.out_of_order("x", x.iloc[::-1]):
+        _checks.warn(f"For blocks of consecutive days, {fault}")
+    resamples = _memory.size("resamples", resamples, 64, at_least=20)
     confidence = confidence_level(confidence)
     generator = np.random.default_rng(_checks.integer("seed", seed))
     runs = np.lib.stride_tricks.sliding_window_view(np.r_[values, values[: block - 1]], block)
     draws = [
         statistic(runs[generator.integers(size, size=-(-size // block))].ravel()[:size])
-        for _ in range(resamples)
+        for _ in progress(range(resamples), "Resampling")
     ]
     results = _checks.finite("statistic", draws, "It must give a number for every resample.")
     low, high = np.quantile(results, [(1 - confidence) / 2, (1 + confidence) / 2])

@@ -7,7 +7,7 @@ import numpy as np
 from riskbook import _checks
 from riskbook._checks import Array
 from riskbook.measures._sample import Sample
-from riskbook.portfolio._scenarios import Scenarios, as_scenarios
+from riskbook.portfolio._scenarios import Assets, Scenarios, as_scenarios
 
 
 def shortfall_contributions(
@@ -15,9 +15,10 @@ def shortfall_contributions(
 ) -> Any:
     """Each holding's mean loss over the portfolio's worst `tail` of scenarios.
 
-    The contributions sum to the portfolio's expected shortfall, and a hedge's is negative. Each is
-    the weight times the slope of the shortfall in that weight, wherever there is a slope. Scenarios
-    tied at the VaR share the rest of the tail by their probabilities, so row order never matters.
+    This is the Euler allocation, or component ES. The contributions sum to the portfolio's expected
+    shortfall, and a hedge's is negative. Each is the weight times the slope of the ES in that
+    weight, wherever there is a slope. Scenarios tied at the VaR share the rest of the tail by their
+    probabilities, so row order never matters.
 
     Parameters
     ----------
@@ -38,9 +39,10 @@ def shortfall_contributions(
     array([3., 0.])
     """
     tail = _checks.tail_probability(tail)
-    scenarios = as_scenarios(returns, probabilities)
-    holdings = _checks.finite("weights", scenarios.per_asset("weights", weights, 0.0))
-    return scenarios.labelled(contributions(scenarios, holdings, tail))
+    assets = Assets.of(returns)
+    holdings = _checks.finite("weights", assets.each("weights", weights, 0.0))
+    scenarios = as_scenarios(assets, holdings != 0, probabilities, tail)
+    return assets.label(contributions(scenarios, holdings, tail))
 
 
 def contributions(scenarios: Scenarios, weights: Array, tail: float) -> Array:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from riskbook import _checks
+from riskbook import _checks, _memory
+from riskbook._threads import progress
 from riskbook.measures._sample import Sample
 from riskbook.portfolio._contributions import contributions
-from riskbook.portfolio._scenarios import Scenarios, as_scenarios
+from riskbook.portfolio._scenarios import Assets, Scenarios, as_scenarios
 from riskbook.portfolio._solver import Constraints, Unbounded, solve
 
 _ROUNDING = 1e-12  # the relative slack that lets ten limits of 0.1 add up to 1
@@ -67,7 +68,8 @@ def minimize_shortfall(
     Parameters
     ----------
     returns : array_like or DataFrame of shape (scenarios, assets)
-        Simple returns, historical or simulated, with no missing values.
+        Simple returns, historical or simulated, with no missing values in an asset that the bounds
+        allow to be held.
     tail : float in (0, 1)
         The tail probability: 0.05 gives the 95% shortfall.
     min_return : float, optional
@@ -92,8 +94,7 @@ def minimize_shortfall(
     (array([0.333, 0.667]), 0.01)
     """
     tail = _checks.tail_probability(tail)
-    scenarios = as_scenarios(returns, probabilities)
-    limits = _constraints(scenarios, min_weight, max_weight)
+    scenarios, limits = _problem(Assets.of(returns), min_weight, max_weight, probabilities, tail)
     if min_return is not None:
         limits = replace(limits, floor=_attainable("min_return", min_return, scenarios, limits))
     return _optimum(scenarios, tail, limits)
@@ -122,9 +123,8 @@ def efficient_frontier(
     (array([0.01 , 0.015, 0.02 ]), array([0.333, 0.667, 1.   ]))
     """
     tail = _checks.tail_probability(tail)
-    points = _checks.integer("points", points, at_least=2)
-    scenarios = as_scenarios(returns, probabilities)
-    limits = _constraints(scenarios, min_weight, max_weight)
+    points = _memory.size("points", points, 2000, at_least=2)
+    scenarios, limits = _problem(Assets.of(returns), min_weight, max_weight, probabilities, tail)
     if max_return is not None:
         top = _attainable("max_return", max_return, scenarios, limits)
     elif math.isinf(top := limits.highest_mean()):
@@ -139,11 +139,11 @@ def efficient_frontier(
             f"max_return must be at least {bottom:.6g}, the mean of the portfolio of least "
             f"shortfall, where the frontier starts; got {max_return:g}."
         )
-    for floor in np.linspace(min(bottom, top), top, points)[1:]:
+    for floor in progress(np.linspace(min(bottom, top), top, points)[1:], "Frontier"):
         found.append(_optimum(scenarios, tail, replace(limits, floor=floor)))
     weights = np.array([each.weights for each in found])
     return Frontier(
-        weights if scenarios.assets is None else pd.DataFrame(weights, columns=scenarios.assets),
+        scenarios.assets.label(weights),
         np.array([each.expected_shortfall for each in found]),
         np.array([each.value_at_risk for each in found]),
         np.array([each.mean_return for each in found]),
@@ -155,7 +155,9 @@ def _optimum(scenarios: Scenarios, tail: float, limits: Constraints) -> OptimalP
     try:
         weights = solve(scenarios.returns, scenarios.probabilities, tail, limits)
     except Unbounded as error:
-        buy, sell = (scenarios.name(int(side.argmax())) for side in (error.trade, -error.trade))
+        buy, sell = (
+            scenarios.assets.name(int(side.argmax())) for side in (error.trade, -error.trade)
+        )
         raise ValueError(
             "The shortfall has no minimum: a trade that costs nothing gains on average even in its "
             f"worst {100 * tail:g}% of scenarios, and no bound limits its size. It buys {buy} and "
@@ -164,23 +166,25 @@ def _optimum(scenarios: Scenarios, tail: float, limits: Constraints) -> OptimalP
         ) from None
     profit = Sample(scenarios.returns @ weights, scenarios.probabilities)
     return OptimalPortfolio(
-        scenarios.labelled(weights),
+        scenarios.assets.label(weights),
         profit.expected_shortfall(tail),
         profit.value_at_risk(tail),
         float(limits.means @ weights),
-        scenarios.labelled(contributions(scenarios, weights, tail)),
+        scenarios.assets.label(contributions(scenarios, weights, tail)),
         tail,
     )
 
 
-def _constraints(scenarios: Scenarios, min_weight: Any, max_weight: Any) -> Constraints:
-    """Bounds that some weights with a sum of 1 can meet."""
+def _problem(
+    assets: Assets, min_weight: Any, max_weight: Any, probabilities: Any, tail: float
+) -> tuple[Scenarios, Constraints]:
+    """The scenarios, and bounds that some weights with a sum of 1 can meet."""
 
     def bound(name: str, given: Any, default: float, none: float) -> _checks.Array:
         if given is None or np.isscalar(given):
             value = none if given in (None, none) else _checks.number(name, given)
-            return np.full(scenarios.returns.shape[1], value)
-        values = scenarios.per_asset(name, given, default)
+            return np.full(assets.count, value)
+        values = assets.each(name, given, default)
         if (values == -none).any():
             raise ValueError(f"{name} cannot be {-none}. For no bound on an asset, use {none}.")
         return values
@@ -190,7 +194,7 @@ def _constraints(scenarios: Scenarios, min_weight: Any, max_weight: Any) -> Cons
     if (lower > upper).any():
         j = int((lower > upper).argmax())
         raise ValueError(
-            f"min_weight is above max_weight for {scenarios.name(j)}: {lower[j]:g} against "
+            f"min_weight is above max_weight for {assets.name(j)}: {lower[j]:g} against "
             f"{upper[j]:g}. Change one of them."
         )
     if lower.sum() > 1 + _ROUNDING:
@@ -202,11 +206,12 @@ def _constraints(scenarios: Scenarios, min_weight: Any, max_weight: Any) -> Cons
             f"max_weight adds up to {upper.sum():.12g}, and the weights must sum to 1. Raise it, "
             "or add a column for cash."
         )
+    scenarios = as_scenarios(assets, (lower != 0) | (upper != 0), probabilities, tail)
     means = scenarios.probabilities @ scenarios.returns
     # Means that differ by rounding alone must not look like a gain that leverage could multiply.
     sizes = scenarios.probabilities @ np.abs(scenarios.returns)
     same = np.abs(means - means[:, None]) <= _ROUNDING * np.minimum.outer(sizes, sizes)
-    return Constraints(lower, upper, means[same.argmax(axis=1)])
+    return scenarios, Constraints(lower, upper, means[same.argmax(axis=1)])
 
 
 def _attainable(name: str, value: Any, scenarios: Scenarios, limits: Constraints) -> float:

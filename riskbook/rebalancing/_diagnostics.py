@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from riskbook import _checks
+from riskbook._labels import sample
+from riskbook._lazy import stats
 from riskbook.measures._laws import as_law
 from riskbook.measures._shortfall import value_at_risk
 
@@ -39,7 +40,7 @@ def grouped_backtest(
     >>> result.violations, round(result.pvalue, 3)
     (2, 0.264)
     """
-    values, tail = _checks.sample("profit", profit), _checks.tail_probability(tail)
+    values, tail = sample("profit", profit), _checks.tail_probability(tail)
     groups = _checks.integer("groups", groups, at_least=2)
     if len(values) % groups:
         raise ValueError(
@@ -69,6 +70,6 @@ def mean_loss(x: Any, threshold: float) -> float:
     if hasattr(x, "cdf"):
         if (tail := float(x.cdf(-threshold))) > 0:
             return as_law(x).expected_shortfall(min(tail, 1 - 1e-12))
-    elif (losses := -_checks.sample("x", x)).max() > threshold:
+    elif (losses := -sample("x", x)).max() > threshold:
         return float(losses[losses > threshold].mean())
     raise ValueError(f"No loss in x exceeds threshold={threshold:g}. Lower it, or add paths.")

@@ -128,7 +128,7 @@ RETURNS, VAR = pd.Series(0.01, DAYS), pd.Series(0.02, DAYS)
         (VAR.shift(1, "B"), "2020-01-01.*2020-02-26"),
         (VAR.shift(1), "missing.*2020-01-01"),
         (VAR[::-1], "oldest to newest"),
-        (VAR.tz_localize("UTC"), "do not line up.*UTC"),
+        (VAR.tz_localize("UTC").tz_convert("America/New_York"), "do not line up.*19:00"),
         (VAR.reset_index(drop=True), "labels are datetime64.* and int64"),
         (VAR.to_numpy()[1:], "40 days and var has 39"),
         (-VAR, "pass -var"),

@@ -1,6 +1,7 @@
 """What every model promises, and each model against an independent route to its numbers."""
 
 import pickle
+import sys
 from functools import cache, partial
 
 import numpy as np
@@ -11,8 +12,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import riskbook as rb
-from riskbook import forecast
-from riskbook.forecast import _schedule, _tails
+from riskbook import _threads, forecast
+from riskbook.forecast import _kernels, _tails
 
 RETURNS = rb.data.returns("sp500", "2007", "2009")
 WINDOW = 500
@@ -121,7 +122,7 @@ def test_stable_forecast_is_the_quantile_of_scipys_law():
 def test_pareto_fit_matches_scipy(shape):
     excesses = stats.genpareto.rvs(shape, scale=2, size=300, random_state=1)
     theirs, _, scale = stats.genpareto.fit(excesses, floc=0)
-    assert_allclose(_tails._fit_pareto(excesses), [theirs, scale], atol=1e-3)
+    assert_allclose(_kernels.fit_pareto(excesses), [theirs, scale], atol=1e-3)
 
 
 @pytest.mark.parametrize("method", ["pareto", "hill"])
@@ -167,15 +168,17 @@ def test_a_tail_with_no_mean_is_a_failed_fit():
         forecast.extreme_value(-(np.linspace(0.001, 1, 1000) ** -1.5))
 
 
-def test_progress_shows_only_on_a_slow_run(capsys, monkeypatch):
-    run = partial(forecast.extreme_value, RETURNS, window=WINDOW, refit_every=100)
-    monkeypatch.setattr(_schedule, "_QUIET_SECONDS", 1e9)
-    run()
-    monkeypatch.setattr(_schedule, "_QUIET_SECONDS", 0)
-    run(progress=False)
-    assert capsys.readouterr().err == ""
-    run()
-    assert capsys.readouterr().err.endswith("Pareto: fit 3 of 3\n")
+@pytest.mark.parametrize("model", [forecast.extreme_value, forecast.garch])
+def test_progress_can_be_turned_off(model, monkeypatch):
+    labels = []
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(
+        _threads, "_bar", lambda: lambda x, label, *_, **__: labels.append(label) or x
+    )
+    model(RETURNS, window=WINDOW, refit_every=100, progress=False)
+    assert not labels
+    result = model(RETURNS, window=WINDOW, refit_every=100)
+    assert set(labels) == {f"Fitting {result.name}"}
 
 
 @pytest.mark.parametrize(
