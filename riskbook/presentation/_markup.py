@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from riskbook.presentation._ledger import VERDICTS, Entry
+from riskbook.presentation._ledger import VERDICTS, Entry, pool
 
 
 def scrolling(table: str) -> str:
@@ -57,4 +57,31 @@ def comparison(entries: Sequence[Entry]) -> str:
         f'<p class="rb-note tex2jax_ignore mathjax_ignore">[{place}] {escape(note)}</p>'
         for place, note in enumerate(notes, 1)
     )
-    return grid(header, rows, "rb-ledger") + footer
+    return grid(header, rows, "rb-ledger") + footer + _pooled(entries)
+
+
+def _pooled(entries: Sequence[Entry]) -> str:
+    rows = [
+        [
+            test.group,
+            test.cells,
+            test.samples,
+            f"{test.shift:+.1f}".replace("-", "−"),
+            f"{test.scatter_p:.2g}",
+            "passes" if test.passes else "fails",
+        ]
+        for test in pool(entries)
+    ]
+    header = ["Pooled test", "Cells", "Simulations", "Shift (z)", "Scatter (p)", "Result"]
+    return grid(header, rows, "rb-pooled") if rows else ""
+
+
+def source_name(source: str) -> str:
+    """The citation for a file's name, such as Fusai and Luciano (2000)."""
+    *others, last, year = source.title().split("-")
+    return f"{', '.join(others)} and {last} ({year})" if others else f"{last} ({year})"
+
+
+def table_name(table: str) -> str:
+    """A place in a source, written so that it cannot be taken for a section of the book."""
+    return table.replace("Sections ", "§§").replace("Section ", "§")
