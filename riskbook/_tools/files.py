@@ -1,13 +1,11 @@
 """Writing results so that a kill loses nothing and a spreadsheet runs nothing."""
 
-import csv
-import io
 import json
 import os
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from riskbook._csv import csv_bytes as csv_bytes
 from riskbook._tools import UserError
 
 
@@ -43,15 +41,3 @@ def read_stored(path: Path, newest: int) -> dict[str, Any]:
         raise UserError(f"{path} is damaged or is not riskbook's. Restore or move it.") from None
     check_format(path, version, newest)
     return dict(content)
-
-
-def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
-    """A CSV file that Excel opens as UTF-8. Text that it would take for a formula gets a quote."""
-
-    def safe(cell: object) -> object:
-        risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{cell}" if risky else cell
-
-    text = io.StringIO()
-    csv.writer(text).writerows([map(safe, row) for row in rows])
-    return text.getvalue().encode("utf-8-sig")

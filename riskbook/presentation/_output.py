@@ -5,8 +5,6 @@ import inspect
 import io
 import re
 from collections.abc import Mapping
-from dataclasses import asdict
-from html import escape
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -14,19 +12,17 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from riskbook.presentation import _ledger as ledger
+from riskbook._csv import csv_bytes
 from riskbook.presentation import _markup as markup
 
-_FOLD_AFTER = 12  # rows of a comparison
 
-
-def _show(mime: str, content: str, metadata: dict[str, Any] | None = None) -> None:
+def show(mime: str, content: str, metadata: dict[str, Any] | None = None) -> None:
     display({mime: content}, raw=True, metadata=metadata or {})
 
 
 def say(text: str) -> None:
     """Display Markdown. Prose with a computed number in it is an f-string passed to this."""
-    _show("text/markdown", inspect.cleandoc(text))
+    show("text/markdown", inspect.cleandoc(text))
 
 
 def plain(text: object) -> str:
@@ -35,18 +31,23 @@ def plain(text: object) -> str:
     return f'<span class="tex2jax_ignore mathjax_ignore">{escaped}</span>'
 
 
-def _caption(text: str) -> None:
-    _show("text/markdown", f'<div class="rb-caption">\n\n{" ".join(text.split())}\n\n</div>')
+def show_caption(text: str, kind: str, number: str) -> None:
+    text = " ".join([f"**{kind} {number}.**" if number else "", *text.split()]).strip()
+    if text:
+        show("text/markdown", f'<div class="rb-caption">\n\n{text}\n\n</div>')
 
 
-def figure(fig: Figure, caption: str, alt: str) -> None:
-    """Display and close `fig`, with a Markdown `caption` and `alt` text that describes it."""
+def figure(fig: Figure, caption: str, alt: str, *, number: str = "") -> None:
+    """Display and close `fig`, with a Markdown `caption` and `alt` text that describes it.
+
+    With a `number` such as "5.1", the caption starts "Figure 5.1."
+    """
     image = io.BytesIO()
     fig.savefig(image, format="png", dpi=200, metadata={"Software": None})
     plt.close(fig)
     details = {"alt": " ".join(alt.split()), "width": round(100 * fig.get_figwidth())}
-    _show("image/png", base64.b64encode(image.getvalue()).decode(), {"image/png": details})
-    _caption(caption)
+    show("image/png", base64.b64encode(image.getvalue()).decode(), {"image/png": details})
+    show_caption(caption, "Figure", number)
 
 
 def table(
@@ -54,11 +55,13 @@ def table(
     formats: str | Mapping[Any, str] = "{:.4g}",
     caption: str = "",
     fold: str = "",
+    *,
+    number: str = "",
 ) -> None:
     """Display `frame`, with all of its text escaped.
 
     `formats` is a format such as ``"{:.2%}"`` for the numbers, or one for each column. With `fold`,
-    the table is closed behind that line. `caption` is Markdown.
+    the table is closed behind that line. `caption` is Markdown, and `number` is as for `figure`.
     """
 
     def text(value: Any, column: Any) -> str:
@@ -80,36 +83,25 @@ def table(
         shown = shown.rename_axis(index=None, columns=shown.index.name)  # one header row, not two
     words = all(isinstance(value, str) for value in frame.to_numpy().flat) and frame.shape[1] == 1
     html = markup.scrolling(shown.to_html(border=0, classes="rb-words" if words else None))
-    _show("text/html", markup.folded(fold, html) if fold else html)
-    if caption:
-        _caption(caption)
+    show("text/html", markup.folded(fold, html) if fold else html)
+    show_caption(caption, "Table", number)
 
 
-def compare(
-    source: str,
-    table: str,
-    results: Mapping[str, ledger.Recomputed | float],
-    *,
-    applies: bool = True,
-) -> None:
-    """Display `results` beside the printed numbers, and enter their verdicts in the ledger.
-
-    `applies` says whether the chapter's parameters are still those of the source. If they are
-    not, the comparison would mean nothing, and a line says so in its place.
-    """
-    if not applies:
-        say(f"*{table}: not compared, because this run's parameters are not the source's.*")
-        return
-    entries = ledger.judge(source, table, results)
-    title, html = f"{table} ({markup.tally(entries)})", markup.comparison(entries)
-    if len(entries) > _FOLD_AFTER:
-        html = markup.folded(title, html)
-    else:
-        html = f'<p class="rb-title">{escape(title)}</p>{html}'
-    _show("text/html", html, {"riskbook": {"ledger": [asdict(entry) for entry in entries]}})
+def download(frame: pd.DataFrame, name: str) -> None:
+    """Display a link to `frame` as the file ``NAME.csv``, which a run also writes to its folder."""
+    if not re.fullmatch(r"[a-z0-9-]+", name):
+        raise ValueError(f"name must be small letters, digits and hyphens; got {name!r}.")
+    header = [*(each or "" for each in frame.index.names), *map(str, frame.columns)]
+    labels = frame.index.to_frame().astype(str).to_numpy().tolist()
+    values = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    rows = [label + row for label, row in zip(labels, values, strict=True)]
+    content = base64.b64encode(csv_bytes([header, *rows])).decode()
+    link = f'<a download="{name}.csv" href="data:text/csv;base64,{content}">{name}.csv</a>'
+    html = f'<p class="rb-note rb-download">As a spreadsheet: {link}</p>'
+    show("text/html", html, {"riskbook": {"file": [f"{name}.csv", content]}})
 
 
 def headline(**numbers: float) -> None:
     """Record a chapter's main results, unseen, for `riskbook run` to print."""
     texts = {name: repr(float(value)) for name, value in numbers.items()}  # JSON has no infinity
-    _show("text/html", "<span hidden></span>", {"riskbook": {"headline": texts}})
+    show("text/html", "<span hidden></span>", {"riskbook": {"headline": texts}})
