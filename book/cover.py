@@ -1,4 +1,4 @@
-"""Draw the picture on the front page and in the README: ``python book/cover.py``."""
+"""Draw the picture in the README and on the PDF's title page: ``python book/cover.py``."""
 
 from pathlib import Path
 
@@ -62,10 +62,9 @@ def banks(ax: Axes) -> None:
 if __name__ == "__main__":
     use_style()
     plt.rcParams.update({"font.size": 9.5, "axes.titleweight": "bold", "axes.grid": False})
-    for name, shape, size in [("cover", (1, 4), (9.4, 2.5)), ("cover-phone", (2, 2), (4.8, 4.6))]:
-        fig, axes = plt.subplots(*shape, figsize=size)
-        for ax, draw in zip(axes.flat, (markets, managers, traders, banks), strict=True):
-            draw(ax)
-            percent_axis(ax.yaxis)
-        target = Path(__file__).parent / "_static" / f"{name}.png"
-        fig.savefig(target, dpi=170, metadata={"Software": None})
+    fig, axes = plt.subplots(2, 2, figsize=(6.4, 4.6))
+    for ax, draw in zip(axes.flat, (markets, managers, traders, banks), strict=True):
+        draw(ax)
+        percent_axis(ax.yaxis)
+    target = Path(__file__).parent / "_static" / "cover.png"
+    fig.savefig(target, dpi=150, metadata={"Software": None})

@@ -1,25 +1,21 @@
 """The built site and a rerun's page, as Chromium shows them."""
 
 import json
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from riskbook._tools.notebook import chapters, page
 from riskbook._tools.publish import cache
 from riskbook.presentation import _ledger as ledger
+from tests.chapters.conftest import BUILD, SITE
 
 pytestmark = pytest.mark.slow
 
-BUILD = chapters.book_root() / "_build"
-SITE = BUILD / "html"
 FIRST = "notebooks/measures/var-and-shortfall.html"
 SOURCES = [
     *sorted(chapters.book_root().glob("book/**/*.md")),
@@ -33,60 +29,6 @@ RAW = r"""() => {
   root.querySelectorAll("pre, code, mjx-container, script, .rb-table").forEach(e => e.remove());
   return root.textContent.match(/.{0,30}(\\[a-z(\[]|\$).{0,30}/g) ?? [];
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser(chromium, needs):
-    needs((SITE / "index.html").exists(), "the site that `make book` builds")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture(scope="module")
-def served():
-    """The site's address under a sub-path, as on GitHub Pages."""
-    handler = partial(SimpleHTTPRequestHandler, directory=BUILD)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever).start()
-        yield f"http://127.0.0.1:{server.server_port}/{SITE.name}/"
-        server.shutdown()
-
-
-@pytest.fixture(params=["from disk", "under a sub-path"])
-def home(request, served):
-    return SITE.as_uri() + "/" if request.param == "from disk" else served
-
-
-@pytest.fixture
-def visit(browser, served, tmp_path):
-    """Open an address at a phone's width. Every request must stay in the site, and succeed."""
-    tab, faults = browser.new_page(viewport={"width": 390, "height": 800}), []
-    inside = (SITE.as_uri(), served, tmp_path.as_uri(), "data:")
-
-    def admit(route):
-        if route.request.url.startswith(inside):
-            route.continue_()
-        else:
-            faults.append(route.request.url)
-            route.abort()
-
-    def failed(request):
-        if "NOT_FOUND" in request.failure:  # leaving a page cancels its requests, which is no fault
-            faults.append(request.url)
-
-    tab.route("**/*", admit)
-    tab.on("requestfailed", failed)
-    tab.on("response", lambda response: response.status < 400 or faults.append(response.url))
-
-    def go(address):
-        tab.goto(address)
-        if not address.endswith("index.html"):  # it only redirects
-            tab.evaluate("async () => { await window.MathJax?.startup?.promise }")
-        return tab
-
-    yield go
-    tab.close()
-    assert faults == []
 
 
 def check_content(tab):
@@ -154,4 +96,6 @@ def test_a_notebook_and_the_ledger_download(visit, served):
     assert json.loads(notebook.value.path().read_bytes())["cells"]
     with visit(served + "book/ledger.html").expect_download() as rows:
         tab.get_by_text("Download the rows").click()
-    assert len(pd.read_csv(rows.value.path())) == len(ledger.printed())
+    assert len(pd.read_csv(rows.value.path())) == sum(
+        row.verdict != ledger.NOT_COUNTED for row in ledger.printed()
+    )

@@ -7,7 +7,7 @@ import pytest
 from pypdf import PdfReader
 
 from riskbook._tools import UserError
-from riskbook._tools.notebook import page
+from riskbook._tools.notebook import scripts
 from riskbook._tools.notebook.chapters import book_root
 from riskbook._tools.publish import pdf
 
@@ -33,16 +33,18 @@ LONG = f"""
 <div class="cell tag_hide-cell"><details class="hide"><summary>S</summary>answered</details></div>
 {ROWS}</section>"""
 
+LEDGER = f'<p>The summary.</p><section id="every-row"><h2>Every row</h2>{ROWS}</section>'
+
 
 @pytest.fixture
 def printed(tmp_path, chromium):
     def write(front):
         site = tmp_path / "html"
         shutil.copytree(book_root() / "book" / "_static", site / "_static")
-        shutil.copy(page.mathjax(), site / "_static")
+        shutil.copy(scripts.mathjax(), site / "_static")
         (tmp_path / "_toc.yml").write_text(CONTENTS)
-        (tmp_path / "_config.yml").write_text("title: A <small> book\nauthor: us")
-        for name, body in {"book/front": front, "part/long": LONG, "book/ledger": ROWS}.items():
+        (tmp_path / "_config.yml").write_text("title: A <small> book\nauthor: us\ncopyright: 2026")
+        for name, body in {"book/front": front, "part/long": LONG, "book/ledger": LEDGER}.items():
             (site / name).parent.mkdir(exist_ok=True)
             html = f'<article><section id="top"><h1>The {name[5:]}</h1>{body}</section></article>'
             (site / f"{name}.html").write_text(html)
@@ -65,7 +67,8 @@ def test_numbers_lead_to_their_pages_and_nothing_is_lost(printed):
     assert "endofline" in text.replace(" ", "")
     assert "answered" in text
     assert not re.search(r"drawing|x_\{", text)
-    assert [("compared" in each) for each in pages].index(True) == len(pages) - 1
+    assert "The summary" in pages[-1]
+    assert not re.search("compared|Every row", text)
     assert [each.title for each in reader.outline[:2]] == ["The front", "The part"]
 
 

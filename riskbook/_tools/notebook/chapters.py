@@ -41,13 +41,14 @@ class Chapter:
     def name(self) -> str:
         return self.path.stem
 
-    def cells(self, kind: str) -> list[dict[str, Any]]:
-        """The "code" or "markdown" cells, each with its source as one string."""
+    def cells(self, kind: str = "") -> list[dict[str, Any]]:
+        """The cells, or only the "code" or "markdown" ones, each with its source as one string."""
         try:
             cells = json.loads(self.path.read_text(encoding="utf-8"))["cells"]
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise UserError(f"{self.path} cannot be read as a notebook: {error}") from None
-        return [{**c, "source": "".join(c["source"])} for c in cells if c["cell_type"] == kind]
+        chosen = [cell for cell in cells if kind in ("", cell["cell_type"])]
+        return [{**cell, "source": "".join(cell["source"])} for cell in chosen]
 
     @property
     def title(self) -> str:

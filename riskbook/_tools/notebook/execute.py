@@ -13,11 +13,15 @@ import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
+from papermill.engines import NBClientEngine, papermill_engines
 
+from riskbook._threads import cores
 from riskbook._tools import UserError
 from riskbook._tools.notebook.chapters import Chapter
 
 THREAD_LIMITS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+_LONGEST_FOLDER = 70  # bytes; a socket's whole path may have 103 on macOS
 
 
 class OwnKernelManager(AsyncKernelManager):
@@ -26,8 +30,25 @@ class OwnKernelManager(AsyncKernelManager):
     def __init__(self, **options: Any) -> None:
         super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
         if os.name == "posix":  # a private folder's sockets: no port for two kernels to race for
-            self._sockets = tempfile.TemporaryDirectory(prefix="riskbook-")
+            roomy = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_FOLDER
+            folder = None if roomy else "/tmp"
+            self._sockets = tempfile.TemporaryDirectory(prefix="riskbook-", dir=folder)
             self.transport, self.ip = "ipc", os.path.join(self._sockets.name, "kernel")
+
+
+class _SaveAtTheEnd(NBClientEngine):
+    """papermill's own engine writes the whole file before and after each cell."""
+
+    @classmethod
+    def execute_managed_notebook(cls, nb_man: Any, *arguments: Any, **options: Any) -> Any:
+        path, nb_man.output_path = nb_man.output_path, None
+        try:
+            return super().execute_managed_notebook(nb_man, *arguments, **options)
+        finally:
+            nb_man.output_path = path
+
+
+papermill_engines.register("riskbook", _SaveAtTheEnd)
 
 
 class CellError(UserError):
@@ -36,9 +57,8 @@ class CellError(UserError):
 
 def share_cores(jobs: int, workers: int | None = None) -> tuple[int, int]:
     """How many kernels to run at once, and how many threads each of them may use."""
-    cores = os.cpu_count() or 1
-    workers = max(1, min(workers or cores, jobs))
-    return workers, max(1, cores // workers)
+    workers = max(1, min(workers or cores(), jobs))
+    return workers, max(1, cores() // workers)
 
 
 def execute(
@@ -63,12 +83,13 @@ def execute(
     logging.getLogger("papermill").setLevel(logging.CRITICAL)  # we check names and report failures
     try:
         return papermill.execute_notebook(
-            str(chapter.path),
-            str(target),
+            _literal(chapter.path),
+            _literal(target),
             parameters=values or {},
             kernel_name="python3",
             language="python",
             progress_bar=progress,
+            engine_name="riskbook",
             start_timeout=180,
             extra_arguments=["--IPKernelApp.log_level=CRITICAL"],  # it logs its own shutdown
             kernel_manager_class=Manager,
@@ -79,6 +100,11 @@ def execute(
     except DeadKernelError:
         message, place = "The kernel died. If memory ran out, choose smaller sizes.", ""
     raise CellError(f"{chapter.name} stopped{place}:\n  {message}")
+
+
+def _literal(path: Path) -> str:
+    """papermill takes a path for a template, in which a brace must be doubled."""
+    return str(path).replace("{", "{{").replace("}", "}}")
 
 
 def _section(notebook: Any) -> str:

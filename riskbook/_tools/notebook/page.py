@@ -1,32 +1,23 @@
 """An executed notebook as one HTML file that needs no network and no other file."""
 
-import copy
 import re
-import sys
 from pathlib import Path
 from typing import Any
 
 from nbconvert import HTMLExporter
 from pygments.formatters import HtmlFormatter
 
-from riskbook._tools import UserError
+from riskbook._tools.notebook import numbering
 from riskbook._tools.notebook.chapters import book_root
+from riskbook._tools.notebook.reading import for_reading
+from riskbook._tools.notebook.scripts import mathjax, vega
 
 _LINK_INTO_BOOK = re.compile(r"\[([^\]]+)\]\((?!https?:)[^)\s]+\.(?:ipynb|md)(?:#[^)\s]*)?\)")
 
 
-def mathjax() -> Path:
-    """MathJax as a single script, from a package whose name cannot be imported."""
-    for folder in sys.path:
-        script = Path(folder, "sphinx-mathjax-offline", "static", "mathjax", "tex-svg-full.js")
-        if script.is_file():
-            return script
-    raise UserError("MathJax is missing. Install it: pip install sphinx-mathjax-offline")
-
-
 def render(notebook: Any, title: str) -> str:
     """The page. Links to the book's other pages become plain text, since it travels alone."""
-    notebook = copy.deepcopy(notebook)
+    notebook = for_reading(notebook)
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = _LINK_INTO_BOOK.sub(r"\1", cell.source)
@@ -38,10 +29,16 @@ def render(notebook: Any, title: str) -> str:
         template_file=str(Path(__file__).with_name("page.html.j2")),
         exclude_anchor_links=True,
     )
-    style = (book_root() / "book" / "_static" / "riskbook.css").read_text(encoding="utf-8")
-    resources = {
-        "title": title,
-        "style": style + HtmlFormatter().get_style_defs(".highlight"),
-        "mathjax": mathjax().read_text(encoding="utf-8").replace("</script", r"<\/script"),
-    }
-    return str(exporter.from_notebook_node(notebook, resources)[0])
+    static = book_root() / "book" / "_static"
+    style = (static / "riskbook.css").read_text(encoding="utf-8")
+    resources = {"title": title, "style": style + HtmlFormatter().get_style_defs(".highlight")}
+    html = numbering.linked(exporter.from_notebook_node(notebook, resources)[0], {})
+    scripts = [mathjax().read_text(encoding="utf-8")]
+    if 'class="rb-chart"' in html:
+        scripts += [vega(), (static / "moving.js").read_text(encoding="utf-8")]
+    inline = "".join(f"<script>{_inert(script)}</script>\n" for script in scripts)
+    return html.replace("</head>", inline + "</head>", 1)
+
+
+def _inert(script: str) -> str:
+    return script.replace("</script", r"<\/script")

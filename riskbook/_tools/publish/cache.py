@@ -11,6 +11,7 @@ from riskbook._tools import UserError
 from riskbook._tools.notebook.chapters import Chapter
 from riskbook._tools.notebook.execute import CellError, execute, read, share_cores
 from riskbook._tools.notebook.fingerprint import fingerprint
+from riskbook._tools.progress import progress
 
 
 class Cache:
@@ -51,13 +52,15 @@ class Cache:
         pool = ThreadPoolExecutor(workers)  # each thread only waits for its own kernel
         try:
             jobs = {pool.submit(self._execute, chapter, threads): chapter for chapter in stale}
-            for count, job in enumerate(as_completed(jobs), 1):
-                try:
-                    outcome = f"{job.result():.0f} s"
-                except CellError as error:
-                    outcome = "failed"
-                    failures.append(f"{error}\nThe partial notebook is {self._partial(jobs[job])}")
-                print(f"  [{count}/{len(stale)}] {jobs[job].name}: {outcome}", flush=True)
+            with progress("Executing", len(stale), "chapter") as bar:
+                for job in as_completed(jobs):
+                    try:
+                        outcome = f"{job.result():.0f} s"
+                    except CellError as error:
+                        outcome, partial = "failed", self._partial(jobs[job])
+                        failures.append(f"{error}\nThe partial notebook is {partial}")
+                    bar.write(f"  {jobs[job].name}: {outcome}")
+                    bar.update()
         finally:
             pool.shutdown(cancel_futures=True)
         if failures:

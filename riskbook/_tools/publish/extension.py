@@ -1,7 +1,8 @@
 """The Sphinx extension named in `_config.yml`.
 
-It executes stale chapters before a build, hands Sphinx their outputs, fills in the ledger page and
-serves MathJax from the site. So `jupyter-book build .` and `riskbook build` make the same book.
+It executes stale chapters before a build, hands Sphinx their outputs, fills in the ledger page,
+links the references to numbers, and serves the scripts from the site. So `jupyter-book build .` and
+`riskbook build` make the same book.
 """
 
 import hashlib
@@ -12,10 +13,12 @@ from typing import Any
 import nbformat
 from docutils import nodes
 
+from riskbook._tools.notebook import numbering
 from riskbook._tools.notebook.chapters import chapters
 from riskbook._tools.notebook.execute import outputs
-from riskbook._tools.notebook.page import mathjax
-from riskbook._tools.publish import ledger_page
+from riskbook._tools.notebook.reading import for_reading
+from riskbook._tools.notebook.scripts import mathjax, vega
+from riskbook._tools.publish import borrowed, ledger_page
 from riskbook._tools.publish.cache import Cache
 
 _LEDGER = "book/ledger"
@@ -28,33 +31,47 @@ class _Book:
         self.root = Path(app.srcdir)
         self.cache = Cache(Path(app.outdir).parent / "executed")
         found = chapters(self.root)
+        static = Path(app.outdir) / "_static"
+        static.mkdir(parents=True, exist_ok=True)  # now: a page names each script's checksum
+        shutil.copyfile(mathjax(), static / mathjax().name)
+        (static / "vega.js").write_text(vega(), encoding="utf-8")
         self.cache.refresh(found)
-        self.gathered = ledger_page.gather(self.cache, found)
-        self.notebooks = {
-            chapter.path.relative_to(self.root).with_suffix("").as_posix(): self.cache.notebook(
-                chapter
-            )
-            for chapter in found
-        }
+        executed = {chapter: self.cache.notebook(chapter) for chapter in found}
+        names = {c: c.path.relative_to(self.root).with_suffix("").as_posix() for c in found}
+        self.gathered = ledger_page.gather(executed)
+        self.notebooks = {names[c]: for_reading(notebook) for c, notebook in executed.items()}
+        self.homes = {item: names[c] for c in found for item in numbering.defined(c)}
 
     def outdated(self, app: Any, env: Any, *_: Any) -> list[str]:
-        """The chapters whose outputs are not the ones that Sphinx last read, and the ledger."""
+        """The chapters whose outputs are not the ones that Sphinx last read, and their users."""
         before = getattr(env, "riskbook_hashes", {})
         env.riskbook_hashes = now = {
-            name: hashlib.sha256(nbformat.writes(notebook).encode()).hexdigest()
+            name: hashlib.sha256(repr(outputs(notebook)).encode()).hexdigest()
             for name, notebook in self.notebooks.items()
         }
-        return [_LEDGER, *(name for name in now if now[name] != before.get(name))]
+        moved = getattr(env, "riskbook_homes", None) != self.homes  # any page may link to them
+        env.riskbook_homes = self.homes
+        pages = env.found_docs if moved else [_LEDGER, app.config.root_doc]
+        return [*pages, *(name for name in now if now[name] != before.get(name))]
 
     def read(self, app: Any, name: str, source: list[str]) -> None:
         if name in self.notebooks:
             source[0] = nbformat.writes(self.notebooks[name])
         elif name == _LEDGER:
-            source[0] = (
-                source[0]
-                .replace("<!-- counts -->", ledger_page.counts(self.gathered))
-                .replace("<!-- details -->", ledger_page.details(self.gathered, self.root))
-            )
+            source[0] = ledger_page.fill(source[0], self.gathered, self.root)
+        elif name == app.config.root_doc:
+            source[0] = borrowed.fill(source[0], self.notebooks.values())
+
+    def complete_page(self, app: Any, name: str, _: str, context: Any, doctree: Any) -> None:
+        """Link the references, and load the charts' scripts where there is a chart."""
+        if doctree is None:
+            return
+        pages = {home: app.builder.get_relative_uri(name, home) for home in self.notebooks}
+        addresses = {item: pages[home] for item, home in self.homes.items()}
+        context["body"] = numbering.linked(context["body"], addresses)
+        if 'class="rb-chart"' in context["body"]:
+            for script in ("vega.js", "moving.js"):
+                app.add_js_file(script, loading_method="defer")
 
     def add_alt_text(self, app: Any, doctree: Any) -> None:
         """myst-nb does not read the alt text in an output's metadata."""
@@ -70,7 +87,6 @@ class _Book:
 
     def finish(self, app: Any, error: Exception | None) -> None:
         if error is None and app.builder.format == "html":
-            shutil.copyfile(mathjax(), Path(app.outdir) / "_static" / mathjax().name)
             ledger_page.write_csv(self.gathered, Path(app.outdir) / "book" / "ledger.csv")
 
 
@@ -88,6 +104,7 @@ def setup(app: Any) -> dict[str, Any]:
     app.connect("env-get-outdated", book.outdated)
     app.connect("source-read", book.read)
     app.connect("doctree-read", book.add_alt_text)
+    app.connect("html-page-context", book.complete_page)
     app.connect("autodoc-process-signature", _hide_private_fields)
     app.connect("build-finished", book.finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

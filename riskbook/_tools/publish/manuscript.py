@@ -52,15 +52,20 @@ class Manuscript:
         """The document. It belongs in the site's top folder, where its images are found."""
         templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
         return templates.get_template("manuscript.html.j2").render(
-            config=self.config, version=__version__, contents=self.contents, pages=self.pages
+            config=self.config,
+            version=__version__,
+            contents=self.contents,
+            pages=self.pages,
         )
 
     def _add(self, name: str, depth: int) -> None:
         text = (self.site / f"{name}.html").read_text(encoding="utf-8")
         article: Any = BeautifulSoup(text, "html.parser").find("article")
-        for each in article.select(".headerlink, script, source"):
+        for each in article.select(".headerlink, script, style, source, .rb-download"):
             each.decompose()
-        _unfold(article, name)
+        if name == _LEDGER and (rows := article.find(id="every-row")):
+            rows.decompose()
+        _unfold(article)
         self._relink(article, name)
         title = article.h1.get_text()
         self.contents.append(Entry(depth, title, _anchor(name)))
@@ -72,11 +77,14 @@ class Manuscript:
         self.pages.append((_anchor(name), title, article.decode_contents()))
 
     def _relink(self, article: Any, name: str) -> None:
-        """Point links and images into the one document. A link to another page gets its number."""
+        """Point links and images into the one document.
+
+        A link to another page gets that page's number, unless it has a number of its own.
+        """
         folder = posixpath.dirname(name)
         for each in article.select("[id]"):
             each["id"] = _anchor(name, each["id"])
-        for image in article.select("img"):
+        for image in article.select("img:not([src^='data:'])"):
             image["src"] = posixpath.normpath(posixpath.join(folder, image["src"]))
         for link in article.select("a[href]"):
             url = urlsplit(link["href"])
@@ -87,17 +95,17 @@ class Manuscript:
                 link.unwrap()
                 continue
             link["href"] = f"#{(anchor := _anchor(page, url.fragment))}"
-            if page != name:
+            if page != name and "rb-reference" not in link.get("class", []):
                 number = (
                     f'<span class="rb-see">(p.&nbsp;<span data-page-of="{anchor}"></span>)</span>'
                 )
                 link.insert_after(" ", BeautifulSoup(number, "html.parser"))
 
 
-def _unfold(article: Any, name: str) -> None:
+def _unfold(article: Any) -> None:
     """Print solutions and folded tables, but not the code that draws.
 
-    A long comparison with a source is printed once, in the ledger, unless it is all illegible.
+    Of a long comparison with a source, print the notes and the pooled tests, but not the rows.
     """
     for cell in article.select(".tag_hide-input:not(.tag_parameters) details.hide"):
         cell.decompose()
@@ -106,14 +114,8 @@ def _unfold(article: Any, name: str) -> None:
         fold.name = "div"
         if "rb-fold" in fold.get("class", []):
             summary.name, summary["class"] = "p", "rb-title"
-            if fold.select(".rb-ledger") and name != _LEDGER:
-                fold.clear()
-                summary.append(BeautifulSoup(_rows_link(name), "html.parser"))
-            elif re.search(r"\(illegible:? [\d,]+\)$", summary.get_text()):
-                fold.clear()
+            if rows := fold.select_one(".rb-ledger"):
+                rows.parent.decompose()
+                summary["class"] = "rb-note"
+                summary.string = "The rows of this table are on the site, and in its ledger.csv."
             fold.insert(0, summary)
-
-
-def _rows_link(name: str) -> str:
-    ledger = posixpath.relpath(_LEDGER, posixpath.dirname(name) or ".")
-    return f'<span class="rb-rows">. The rows are in <a href="{ledger}.html">the ledger</a></span>'

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from riskbook._tools import UserError, files
+from riskbook._tools.progress import progress
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 
@@ -59,7 +60,8 @@ def write_pdf(root: Path, out: Path) -> Path:
     manuscript, source = Manuscript(root, out / "html"), out / "html" / "manuscript.html"
     source.write_text(manuscript.html(), encoding="utf-8")
     try:
-        reader = _print(source)
+        with progress("Printing the PDF"):
+            reader = _print(source)
     except Error as error:
         raise UserError(
             f"{chromium()} could not print the book: {error.message.splitlines()[0]}. Set "

@@ -6,7 +6,11 @@ Its command line would insist on a folder named `_build` inside OUT.
 import sys
 from pathlib import Path
 
+from riskbook._imports import skip_iri_parser
+
 if __name__ == "__main__":
+    skip_iri_parser()
+
     from jupyter_book.sphinx import build_sphinx
 
     root, out = map(Path, sys.argv[1:])

@@ -1,0 +1,36 @@
+"""An executed notebook, arranged for a web page. The site and a rerun's page share this."""
+
+import copy
+import json
+from typing import Any
+
+from nbformat import v4
+
+VEGA_LITE = "application/vnd.vegalite.v5+json"
+
+
+def for_reading(notebook: Any) -> Any:
+    """A copy with each answer inside its solution's fold, and each moving figure as HTML."""
+    notebook, cells = copy.deepcopy(notebook), []
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [each for output in cell.outputs for each in _without_vega(output)]
+        if "answer" in cell.metadata.get("tags", []):
+            cells[-1].outputs += cell.get("outputs", [_display("text/markdown", cell.source)])
+        else:
+            cells.append(cell)
+    notebook.cells = cells
+    return notebook
+
+
+def _display(mime: str, content: str) -> Any:
+    return v4.new_output("display_data", {mime: content})
+
+
+def _without_vega(output: Any) -> list[Any]:
+    """The still picture, followed by the chart that moving.js puts in its place."""
+    if (chart := output.get("data", {}).pop(VEGA_LITE, None)) is None:
+        return [output]
+    text = json.dumps(chart, separators=(",", ":")).replace("<", r"\u003c")
+    script = f'<script type="application/json" class="rb-chart">{text}</script>'
+    return [output, _display("text/html", script)]
