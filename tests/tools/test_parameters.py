@@ -96,7 +96,7 @@ def test_grids(toy):
 
 def test_list(toy, riskbook):
     assert "a count, where a = b [whole number]" in riskbook("list", toy)[1]
-    assert "var-and-shortfall: VaR and average VaR" in riskbook("list")[1]
+    assert "var-and-shortfall: 1. Value-at-Risk" in riskbook("list")[1]
     assert "nearest is 'spectral-measures'" in riskbook("list", "spectral")[1]
 
 

@@ -1,8 +1,11 @@
 import hashlib
 import json
+import os
 from pathlib import Path
 
 import pytest
+
+from riskbook._tools.notebook.execute import share_cores
 
 pytestmark = pytest.mark.slow
 
@@ -73,3 +76,28 @@ def test_copying_the_notebooks_out_keeps_the_users_edits(toy, riskbook):
     chapter.write_text("edited")
     assert f"Kept your version of {chapter}" in riskbook("notebooks", "--out", "mine")[1]
     assert chapter.read_text() == "edited"
+
+
+def test_braces_in_a_path_and_a_long_temporary_folder(toy, riskbook, tmp_path, monkeypatch):
+    scratch = tmp_path / ("{long}" * 25)
+    scratch.mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(scratch))
+    assert riskbook("run", toy.rename("{a}.ipynb"), "--out", "{b")[0] == 0
+    assert Path("{b/{a}.html").exists()
+
+
+def test_a_chapters_tables_are_written_beside_its_page(toy, riskbook, write_notebook):
+    code = "import pandas\nfrom riskbook.presentation import download\n"
+    write_notebook(toy, code + "download(pandas.DataFrame({'size': [size]}), 'sizes')")
+    assert "sizes.csv" in riskbook("run", toy, "--out", "here")[1]
+    assert Path("here/sizes.csv").read_text("utf-8-sig").split() == [",size", "0,3"]
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs CPU affinity")
+def test_only_the_cores_that_the_process_may_use_are_shared():
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        assert share_cores(8) == (1, 1)
+    finally:
+        os.sched_setaffinity(0, allowed)

@@ -112,3 +112,16 @@ def test_a_cluster_needs_no_shared_files_and_survives_a_killed_worker(toy, start
         assert sweep.wait(180) == 0
     assert [float(row["total"]) for row in rows("s")] == pytest.approx([0.015, 0.03, 0.045])
     assert [float(row["worst"]) for row in rows("s")] == pytest.approx([-0.1] * 3)
+
+
+def test_a_scheduler_that_dies_is_reported_in_one_line(toy, start):
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster:
+        command = ["sweep", toy, "--grid", "size=1", "--scheduler", cluster.scheduler_address]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        sweep = start("riskbook", *command, **pipes)
+        wait_for(lambda: cluster.scheduler.tasks)
+    said = sweep.communicate(timeout=180)[1]
+    assert "is gone" in said
+    assert len(said.splitlines()) == 1, said

@@ -1,5 +1,6 @@
 """One run of a chapter, as a value that can travel to another machine and return as files."""
 
+import base64
 import hashlib
 import platform
 import tempfile
@@ -19,19 +20,23 @@ from riskbook._tools.notebook.fingerprint import library_versions
 
 FORMAT = 1  # of a run's record
 
+_FILES = ("data", "holdings", "rates")  # the parameters that may name a user's file
+
 
 def file_names(name: str) -> tuple[str, str, str]:
     """The notebook, page and record of a run of the chapter called `name`."""
     return f"{name}.ipynb", f"{name}.html", f"{name}.run.json"
 
 
-def _data_file(item: str) -> Path | None:
-    """The file that an item of the `data` parameter names, or None for bundled data."""
-    path = riskbook.data.file_path(item)
+def _named_file(parameter: str, item: Any) -> Path | None:
+    """The file that an item of a parameter names, or None for bundled data and for no item."""
+    path = riskbook.data.file_path(item) if isinstance(item, str) and item else None
     if path and not path.is_file():
+        kinds = "not a file"
+        if parameter == "data":
+            kinds = f"neither a file nor {', '.join(riskbook.data.NAMES)} or a pair like eurchf"
         raise UserError(
-            f"data names {str(path)!r}, which is neither a file nor one of "
-            f"{', '.join(riskbook.data.NAMES)}. Paths start from {Path.cwd()}."
+            f"{parameter} names {str(path)!r}, which is {kinds}. Paths start from {Path.cwd()}."
         )
     return path
 
@@ -49,12 +54,12 @@ class Job:
     @classmethod
     def of(cls, chapter: Chapter, values: dict[str, Any], read: Any = Path.read_bytes) -> "Job":
         """Read what the run needs now, so that a missing file is refused before anything runs."""
-        declared = parameters.declared(chapter)
-        named = values.get("data", declared["data"].default if "data" in declared else [])
-        data = {}
-        for item in named if isinstance(named, list) else [named]:
-            if isinstance(item, str) and (path := _data_file(item)):
-                data[item] = read(path)
+        declared, data = parameters.declared(chapter), {}
+        for name in (name for name in _FILES if name in declared):
+            named = values.get(name, declared[name].default)
+            for item in named if isinstance(named, list) else [named]:
+                if path := _named_file(name, item):
+                    data[item] = read(path)
         return cls(chapter.name, chapter.path.read_bytes(), values, data)
 
     @property
@@ -91,6 +96,8 @@ class Job:
                 results[page_name] = page.render(executed, chapter.title).encode()
                 for numbers in recorded(executed, "headline"):
                     headline |= numbers
+                for name, content in recorded(executed, "file"):
+                    results[Path(name).name] = base64.b64decode(content)
             results[notebook_name] = target.read_bytes()
         record = {
             "riskbook_format": FORMAT,
@@ -113,9 +120,7 @@ class Job:
         return results | {record_name: files.json_text(record).encode()}
 
     def _unpack(self, folder: Path, used: dict[str, Any]) -> dict[str, Any]:
-        """Write the data files under `folder`, and return the `data` value that names them."""
-        if not self.data:
-            return {}
+        """Write the data files under `folder`, and return the parameters that name them."""
         moved = {}
         for number, (item, content) in enumerate(self.data.items()):
             path, separator, column = item.partition("::")
@@ -123,7 +128,8 @@ class Job:
             (folder / copy).parent.mkdir()
             (folder / copy).write_bytes(content)
             moved[item] = copy.as_posix() + separator + column
-        named = used["data"]
-        return {
-            "data": [moved.get(x, x) for x in named] if isinstance(named, list) else moved[named]
-        }
+
+        def renamed(value: Any) -> Any:
+            return [*map(renamed, value)] if isinstance(value, list) else moved.get(value, value)
+
+        return {name: renamed(used[name]) for name in _FILES if name in used}

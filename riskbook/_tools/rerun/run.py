@@ -53,4 +53,5 @@ def run(chapter: Chapter, values: dict[str, Any], out: Path | None, overwrite: b
         *(f"{name} = {float(value):.6g}" for name, value in record["headline"].items()),
         f"Notebook: {folder / notebook.name}",
         f"Page: {folder / page.name}",
+        *(f"Table: {folder / name}" for name in results if name.endswith(".csv")),
     ]

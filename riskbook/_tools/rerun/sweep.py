@@ -20,6 +20,7 @@ from filelock import FileLock, Timeout
 from riskbook._tools import UserError, files
 from riskbook._tools.notebook.chapters import Chapter
 from riskbook._tools.notebook.fingerprint import fingerprint
+from riskbook._tools.progress import progress
 from riskbook._tools.rerun import job as jobs_module
 from riskbook._tools.rerun import sweep_summary, workers
 from riskbook._tools.rerun.job import Job, file_names
@@ -129,8 +130,8 @@ def _complete(
     outcomes: Any = (
         workers.cluster(waiting, scheduler) if scheduler else workers.local(waiting, parallel)
     )
-    with closing(outcomes):
-        for count, (key, outcome) in enumerate(outcomes, 1):
+    with closing(outcomes), progress("Runs", len(waiting), "run") as bar:
+        for key, outcome in outcomes:
             if isinstance(outcome, BaseException):
                 error = f"{type(outcome).__name__}: {outcome}"
                 records[key] = {"status": "failed", "error": error, "headline": {}}
@@ -138,7 +139,8 @@ def _complete(
                 _store(folder / key, outcome)
                 records[key] = record(key)
             report = " ".join(records[key]["error"].split()) or "done"
-            print(f"  [{count}/{len(waiting)}] {key}: {report}", flush=True)
+            bar.write(f"  {key}: {report}")
+            bar.update()
             sweep_summary.write(folder, jobs, axes, records)
     return records
 

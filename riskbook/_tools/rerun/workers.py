@@ -1,5 +1,6 @@
 """Computing many jobs at once, on this machine's cores or on a Dask cluster."""
 
+import logging
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
@@ -36,6 +37,7 @@ def cluster(jobs: dict[str, Job], scheduler: str) -> Outcomes:
         raise UserError(
             '--scheduler needs the extra "cluster". In a checkout: pip install ".[cluster]"'
         ) from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # we report its failures
     try:
         client = distributed.Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
