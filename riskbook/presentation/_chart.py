@@ -15,6 +15,8 @@ from riskbook.presentation._style import COLORS
 
 alt = import_quickly("altair")
 
+STILL_WIDTH = 720
+
 _ZOOMS = [1, 2, 4, 8, 16, 32]
 _POSITIONS = 100
 _HUES = [COLORS[name] for name in ("blue", "red", "green", "orange", "purple", "sky", "black")]
@@ -82,7 +84,7 @@ def _lines(grid: Grid, names: Sequence[str]) -> list[list[str]]:
 def _wrapped(words: str) -> dict[str, str]:
     """The setting's words on one line, or on a line each where there is no room."""
     line = f"join({words}[setting], ' · ')"
-    return {"expr": f"7 * length({line}) < width ? {line} : {words}[setting]"}
+    return {"expr": f"7 * length({line}) < room ? {line} : {words}[setting]"}
 
 
 def _sliders(grid: Grid, look: Look) -> tuple[list[dict[str, Any]], dict[str, list[str]]]:
@@ -97,7 +99,7 @@ def _sliders(grid: Grid, look: Look) -> tuple[list[dict[str, Any]], dict[str, li
     if look.zoom:
         offered += [
             ("zoom", "Zoom", [f"{factor}×" for factor in _ZOOMS], 0),
-            ("position", "Zoom in on (% of the way along)", [*map(str, range(101))], 50),
+            ("position", "Zoom in on (% of the way along)", [*map(str, range(_POSITIONS + 1))], 50),
         ]
     parameters = [
         {
@@ -107,7 +109,11 @@ def _sliders(grid: Grid, look: Look) -> tuple[list[dict[str, Any]], dict[str, li
         }
         for name, label, words, start in offered
     ]
-    parameters.append({"name": "setting", "expr": setting})
+    parameters += [
+        {"name": "setting", "expr": setting},
+        # The room for words. The plot's own width would not do: it is known only after the layout.
+        {"name": "room", "expr": f"max(width, containerSize()[0] || {STILL_WIDTH}) - 70"},
+    ]
     if look.zoom:
         low, high = (_unit(grid) * end for end in grid.extent([grid.x], look.log_x))
         parameters += [
@@ -164,7 +170,7 @@ def _curves(rows: Any, x: dict[str, Any], grid: Grid, look: Look) -> list[Any]:
     colors = [_FAINT if name in look.faint else next(hues) for name in look.y]
     palette = {"domain": list(look.y), "range": colors}
     legend = {"orient": "bottom", "title": None, "symbolType": "stroke", "symbolStrokeWidth": 3}
-    room = f"max(1, floor(width / {7 * max(map(len, look.y)) + 30}))"
+    room = f"max(1, floor(room / {7 * max(map(len, look.y)) + 30}))"
     legend["columns"] = {"expr": room}
     long = max(map(len, grid.settings)) > 1000
     layers = []
