@@ -1,17 +1,50 @@
 """The tables of Fusai and Luciano (2000) as pictures, and their cells' names in the ledger."""
 
+from collections.abc import Mapping
 from typing import Any
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from riskbook.presentation import _ledger as ledger
 from riskbook.presentation._style import COLORS
+from riskbook.rebalancing import Market
 
-__all__ = ["SOURCE", "by_cell", "cell_grid", "cell_map", "day_count", "printed_cells"]
+__all__ = [
+    "SOURCE",
+    "as_in_paper",
+    "by_cell",
+    "cell_grid",
+    "cell_map",
+    "cell_maps",
+    "day_count",
+    "printed_cells",
+    "simulated_cells",
+]
 
 SOURCE = "fusai-luciano-2000"
+
+_MARKET = Market(rate=0.04, premium=0.085, volatility=0.2, buy_cost=0.01, sell_cost=0.01)
+_DESIGN: dict[str, Any] = {
+    "risk_aversions": [2.5, 3, 5],
+    "exit_days": [1, 10, 250],
+    "horizons": [1, 10, 250],
+    "wealth": 1000,
+    "tail": 0.01,
+    "check_every": 1,
+    "groups": 100,
+}
+
+
+def as_in_paper(market: Market, **parameters: Any) -> bool:
+    """Whether `market`, and each of a chapter's `parameters` given by name, are the paper's."""
+    if unknown := [name for name in parameters if name not in _DESIGN]:
+        raise ValueError(f"The paper sets no {unknown[0]!r}. Choose among {list(_DESIGN)}.")
+    same = (np.array_equal(value, _DESIGN[name]) for name, value in parameters.items())
+    return market == _MARKET and all(same)
 
 
 def day_count(days: float) -> str:
@@ -25,6 +58,32 @@ def by_cell(values: pd.Series, quantity: str) -> dict[str, Any]:
         f"{setting}, {start}, {day_count(days)}: {quantity}": value
         for (setting, days, start), value in values.items()
     }
+
+
+def simulated_cells(
+    values: pd.Series,
+    quantity: str,
+    *,
+    error: pd.Series | float = 0.0,
+    source_error: pd.Series | float,
+    evidence: str,
+) -> dict[str, ledger.Recomputed]:
+    """As `by_cell`, for a quantity that the paper simulates, with the two standard errors.
+
+    Each cell counts as a simulation of its own. A group, for the pooled tests, is a column of the
+    paper's table: one quantity, start and horizon.
+    """
+    rows = pd.DataFrame({"value": values, "error": error, "source_error": source_error})
+    results = {}
+    for (setting, days, start), *numbers in rows.itertuples(name=None):
+        column = f"{start} start, {day_count(days)}"
+        results[setting, days, start] = ledger.Recomputed(
+            *numbers,
+            evidence=evidence,
+            sample=f"{setting}, {column}",
+            group=f"{quantity}, {column}",
+        )
+    return by_cell(pd.Series(results), quantity)
 
 
 def printed_cells(table: str, quantity: str, index: pd.MultiIndex) -> pd.Series:
@@ -62,3 +121,12 @@ def cell_map(ax: Axes, values: pd.Series, limit: float, title: str, digits: int 
         axes.spines[:].set_visible(False)
     ax.grid(False)
     ax.set_title(title)
+
+
+def cell_maps(panels: Mapping[str, pd.Series], limit: float, digits: int = 0) -> Figure:
+    """A figure with a `cell_map` for each of `panels`, side by side under their names."""
+    rows = max(len(cell_grid(values)) for values in panels.values())
+    fig, axes = plt.subplots(1, len(panels), figsize=(7.2, 1.5 + 0.27 * rows), squeeze=False)
+    for ax, (title, values) in zip(axes[0], panels.items(), strict=True):
+        cell_map(ax, values, limit, title, digits)
+    return fig
