@@ -8,6 +8,7 @@ import numpy as np
 
 from riskbook import _checks
 from riskbook.forecast import _kernels
+from riskbook.forecast._ahead import fitted_process
 from riskbook.forecast._estimation import Estimate, Estimator
 from riskbook.forecast._innovations import SkewedStudent
 from riskbook.forecast._result import Forecast, assemble
@@ -90,8 +91,9 @@ def garch(
     ]
     volatility = np.sqrt(np.concatenate(paths))
     risk = partial(spell_risk, spells, volatility)
+    process = partial(fitted_process, spells, volatility, None)
     sample = window if innovations == "historical" else None
-    return assemble(name, tail, series.iloc[first:], risk, volatility, fits, window=sample)
+    return assemble(name, tail, series.iloc[first:], risk, process, volatility, fits, window=sample)
 
 
 def _fit(found: Estimate, innovations: str) -> Fit:

@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from riskbook._checks import Array
 from riskbook._lazy import special
 from riskbook.measures._laws import student_shortfall
 
@@ -43,3 +46,14 @@ class SkewedStudent:
         # With a mean of zero, the losses in the tail balance the gains outside it.
         mirror = SkewedStudent(self.degrees, -self.skew)
         return mirror.expected_shortfall(min(1 - tail, right / 2)) * (1 - tail) / tail
+
+    def rvs(self, size: int, random_state: np.random.Generator) -> Array:
+        if math.isinf(self.degrees):
+            draws = random_state.standard_normal(size)
+        else:
+            draws = random_state.standard_t(self.degrees, size)
+        if self.skew:  # a side's probability is in proportion to its width
+            left = random_state.random(size) < (1 - self.skew) / 2
+            draws = np.abs(draws) * np.where(left, self.skew - 1, self.skew + 1)
+        mean, deviation = self._moments
+        return (draws - mean) / deviation

@@ -5,14 +5,22 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from riskbook import _checks, _doubts, _memory
 from riskbook._checks import Array, day
+from riskbook.forecast._ahead import Process
 from riskbook.forecast._series import span
 
 # From a tail probability to the VaR and the ES of each forecast day, and of one day more.
 Risk = Callable[[float], tuple[Array, Array]]
+# From the position of one of those days to the model as it stood the evening before.
+Processes = Callable[[int], Process]
+
+
+def _no_process(_: int) -> Process:
+    raise ValueError("This Forecast has no model to simulate. Make it with riskbook.forecast.")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,12 +54,15 @@ class Forecast:
     volatility: pd.Series | None
     fits: pd.DataFrame | None
     _risk: Risk = field(repr=False)
+    _process: Processes = field(default=_no_process, repr=False)
     _window: int | None = field(default=None, repr=False)  # if the tail is only the window's own
 
     def at(self, tail: float) -> "Forecast":
         """The same model's forecasts at another tail probability, with nothing fitted again."""
         tail = _checks.tail_probability(tail)
-        other = assemble(self.name, tail, self.returns, self._risk, window=self._window)
+        other = assemble(
+            self.name, tail, self.returns, self._risk, self._process, window=self._window
+        )
         return replace(other, volatility=self.volatility, fits=self.fits)
 
     def levels(self, count: int = 4) -> pd.DataFrame:
@@ -75,7 +86,31 @@ class Forecast:
             next_expected_shortfall=float(shortfall),
             volatility=None if self.volatility is None else self.volatility.iloc[first:stop],
             _risk=partial(_part, self._risk, slice(first, stop + 1)),
+            _process=partial(_later, self._process, first),
         )
+
+    def ahead(
+        self, days: int = 10, paths: int = 100_000, seed: int = 0, *, compound: bool = True
+    ) -> Array:
+        """A simulated sample of the return over the `days` that follow the last return.
+
+        Pass it to any measure. Each day draws an innovation, and the return that it makes moves
+        the next day's volatility. The parameters and the window stay as they are. To start from
+        an earlier evening, use ``between(end=...)`` first.
+
+        Parameters
+        ----------
+        days, paths, seed : int
+            The horizon, the size of the sample, and the seed of the random numbers.
+        compound : bool
+            True compounds simple returns, which must be fractions; a path that loses everything
+            stays at -1. False adds the days up, as suits log returns or profit in money.
+        """
+        days = _checks.integer("days", days, at_least=1)
+        paths, seed = _memory.size("paths", paths, 200), _checks.integer("seed", seed)
+        if not isinstance(compound, bool | np.bool_):
+            raise ValueError(f"compound must be True or False; got {_checks.shown(compound)}.")
+        return self._process(len(self.returns)).simulate(days, paths, seed, bool(compound))
 
     def to_frame(self) -> pd.DataFrame:
         """A row a day: the return, the forecasts, and whether the loss exceeded the VaR."""
@@ -103,11 +138,16 @@ def _part(risk: Risk, days: slice, tail: float) -> tuple[Array, Array]:
     return var[days], shortfall[days]
 
 
+def _later(process: Processes, first: int, position: int) -> Process:
+    return process(first + position)
+
+
 def assemble(
     name: str,
     tail: float,
     returns: pd.Series,
     risk: Risk,
+    process: Processes,
     volatility: Array | None = None,
     fits: pd.DataFrame | None = None,
     *,
@@ -135,5 +175,6 @@ def assemble(
         None if volatility is None else dated(volatility, "volatility"),
         fits,
         risk,
+        process,
         window,
     )

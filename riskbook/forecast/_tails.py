@@ -12,6 +12,7 @@ from riskbook import _checks
 from riskbook._checks import Array
 from riskbook._lazy import special
 from riskbook.forecast import _kernels
+from riskbook.forecast._ahead import fitted_process
 from riskbook.forecast._result import Forecast, assemble
 from riskbook.forecast._schedule import Fit, FitError, Schedule, refit, spell_risk
 from riskbook.forecast._series import history
@@ -98,7 +99,8 @@ def _fitted(
         name, lambda t: fit(values[t - window : t]), series, window, first, schedule
     )
     risk = partial(spell_risk, spells, 1.0 if volatility is None else volatility)
-    return assemble(name, tail, series.iloc[first:], risk, volatility, fits)
+    process = partial(fitted_process, spells, volatility, decay)
+    return assemble(name, tail, series.iloc[first:], risk, process, volatility, fits)
 
 
 def _fit_stable(values: Array) -> Fit:
@@ -130,6 +132,13 @@ class ParetoTail:
             return self.body.expected_shortfall(tail) + gap * self.share / tail
         var = self.value_at_risk(tail)
         return var + (self.scale + self.shape * (var - self.threshold)) / (1 - self.shape)
+
+    def rvs(self, size: int, random_state: np.random.Generator) -> Array:
+        draws = random_state.choice(self.body.values, size)
+        beyond = draws < -self.threshold  # each of these gives way to a draw from the tail
+        rarity = 1 / (1 - random_state.random(beyond.sum()))
+        draws[beyond] = -self.threshold - self.scale * special.boxcox(rarity, self.shape)
+        return draws
 
 
 def excess_count(window: int, share: float) -> int:

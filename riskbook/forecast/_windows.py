@@ -10,6 +10,7 @@ from riskbook import _checks
 from riskbook._checks import Array, day
 from riskbook._lazy import special
 from riskbook.forecast import _kernels
+from riskbook.forecast._ahead import normal_process, window_process
 from riskbook.forecast._result import Forecast, assemble
 from riskbook.forecast._series import history
 from riskbook.measures._laws import normal_shortfall
@@ -52,8 +53,10 @@ def historical(
     tail = _checks.tail_probability(tail)
     series, window, first = history(returns, window, start)
     _checks.choice("quantile", quantile, QUANTILES)
-    risk = partial(_sample_risk, series.to_numpy()[first - window :], window, quantile, 1.0)
-    return assemble("Historical", tail, series.iloc[first:], risk, window=window)
+    values = series.to_numpy()[first - window :]
+    risk = partial(_sample_risk, values, window, quantile, 1.0)
+    process = partial(window_process, values, window, None, None, None)
+    return assemble("Historical", tail, series.iloc[first:], risk, process, window=window)
 
 
 def hybrid(
@@ -66,8 +69,10 @@ def hybrid(
     """
     tail = _checks.tail_probability(tail)
     series, window, first = history(returns, window, start)
-    risk = partial(_hybrid_risk, series.to_numpy()[first - window :], hybrid_weights(window, decay))
-    return assemble("Hybrid", tail, series.iloc[first:], risk, window=window)
+    values, weights = series.to_numpy()[first - window :], hybrid_weights(window, decay)
+    risk = partial(_hybrid_risk, values, weights)
+    process = partial(window_process, values, window, weights, None, None)
+    return assemble("Hybrid", tail, series.iloc[first:], risk, process, window=window)
 
 
 def normal(returns: Any, tail: float = 0.01, *, window: int = 250, start: Any = None) -> Forecast:
@@ -80,7 +85,8 @@ def normal(returns: Any, tail: float = 0.01, *, window: int = 250, start: Any = 
     windows = series.rolling(window)
     mean, volatility = (each.to_numpy()[first - 1 :] for each in (windows.mean(), windows.std()))
     risk = partial(_normal_risk, mean, volatility)
-    return assemble("Normal", tail, series.iloc[first:], risk, volatility)
+    process = partial(normal_process, mean, volatility, None)
+    return assemble("Normal", tail, series.iloc[first:], risk, process, volatility)
 
 
 def ewma(
@@ -95,7 +101,8 @@ def ewma(
     series, window, first = history(returns, window, start)
     volatility = ewma_volatility(series, window, decay)[first:]
     risk = partial(_normal_risk, 0.0, volatility)
-    return assemble("EWMA", tail, series.iloc[first:], risk, volatility)
+    process = partial(normal_process, None, volatility, decay)
+    return assemble("EWMA", tail, series.iloc[first:], risk, process, volatility)
 
 
 def volatility_adjusted(
@@ -120,8 +127,9 @@ def volatility_adjusted(
     _checks.choice("quantile", quantile, QUANTILES)
     residuals, volatility = ewma_residuals(series, window, decay, first)
     risk = partial(_sample_risk, residuals[first - window :], window, quantile, volatility)
+    process = partial(window_process, residuals[first - window :], window, None, volatility, decay)
     name = "Volatility-adjusted"
-    return assemble(name, tail, series.iloc[first:], risk, volatility, window=window)
+    return assemble(name, tail, series.iloc[first:], risk, process, volatility, window=window)
 
 
 def ewma_volatility(series: pd.Series, window: int, decay: float) -> Array:
