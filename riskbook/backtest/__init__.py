@@ -14,6 +14,7 @@ from riskbook.backtest._coverage import (
     kupiec,
     traffic_light,
 )
+from riskbook.backtest._dynamic_quantile import dynamic_quantile
 from riskbook.backtest._inputs import Result
 from riskbook.backtest._shortfall import acerbi_szekely, mcneil_frey, multilevel
 
@@ -23,6 +24,7 @@ __all__ = [
     "acerbi_szekely",
     "binomial",
     "conditional_coverage",
+    "dynamic_quantile",
     "exceedances",
     "fissler_ziegel_score",
     "independence",

@@ -9,6 +9,7 @@ import pandas as pd
 from riskbook import _checks
 from riskbook._checks import Array
 from riskbook.backtest import _coverage, _shortfall
+from riskbook.backtest._dynamic_quantile import dynamic_quantile, fewest_days
 from riskbook.backtest._inputs import Entry, Record, gather, record, shortfall_record
 
 
@@ -132,9 +133,9 @@ def summary(
     -------
     DataFrame
         The counts, the traffic light's zone, a p-value under each test's name, and the mean
-        scores. The tests of VaR are exact; the others have a standard error of at most
-        ``0.5 / sqrt(simulations)``. A cell is NaN where its test cannot be run: for want of a
-        shortfall, of other levels or of three exceedances.
+        scores. The binomial and likelihood-ratio tests of VaR are exact; the others have a
+        standard error of at most ``0.5 / sqrt(simulations)``. A cell is NaN where its test cannot
+        be run: for want of a shortfall, of other levels, of three exceedances or of eleven days.
     """
     entries, tail = gather(forecasts, returns, tail)
     _shortfall.draws(simulations, seed)
@@ -160,7 +161,10 @@ def _row(entry: Entry, tail: float, draws: dict[str, Any]) -> dict[str, Any]:
         **dict.fromkeys(["acerbi_szekely", "mcneil_frey", "multilevel"], math.nan),
         "quantile_score": _quantile(days, tail).mean(),
         "fissler_ziegel_score": math.nan,
+        "dynamic_quantile": math.nan,
     }
+    if light.days >= fewest_days():
+        row["dynamic_quantile"] = dynamic_quantile(*pair, tail, **draws).pvalue
     if len(days.shortfall):
         triple = *pair, days.shortfall
         row["acerbi_szekely"] = _shortfall.acerbi_szekely(*triple, tail, **draws).pvalue

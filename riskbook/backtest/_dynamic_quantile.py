@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from riskbook import _checks
 from riskbook._checks import Array
 from riskbook._jit import kernel
+from riskbook._lazy import stats
 from riskbook.backtest._coverage import TIE
 from riskbook.backtest._inputs import Result, record
 from riskbook.backtest._shortfall import _batches, draws

@@ -65,6 +65,7 @@ def test_summary_holds_the_single_tests():
         assert row[name] == getattr(backtest, name)(*pair, 0.025, exact=True).pvalue
     for name in ["acerbi_szekely", "mcneil_frey"]:
         assert row[name] == getattr(backtest, name)(*triple, 0.025).pvalue
+    assert row["dynamic_quantile"] == backtest.dynamic_quantile(*pair, 0.025).pvalue
     assert row["multilevel"] == backtest.multilevel(model.returns, model.levels()).pvalue
     assert row["fissler_ziegel_score"] == backtest.fissler_ziegel_score(*triple, 0.025).mean()
 

@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from riskbook.backtest._dynamic_quantile import _standardised, _statistics, dynamic_quantile
+from riskbook.backtest import dynamic_quantile
+from riskbook.backtest._dynamic_quantile import _standardised, _statistics
 
 
 def by_regression(exceeded, var, tail, lags):
