@@ -196,7 +196,7 @@ def _read(path: Path, extras: tuple[str, ...], version: tuple[int, int]) -> Read
         if not equals or keyword not in KEYWORDS:  # "EURUSD=X" is a ticker
             keyword, value = "columns", extra
         value = value.strip("'\"")
-        if keyword in ("columns", "missing", "skip_rows"):
+        if keyword in ("columns", "date_column", "missing", "skip_rows"):
             options.setdefault(keyword, []).append(value)
         elif keyword in ("header", "max_megabytes") and value.isdecimal():
             options[keyword] = int(value)

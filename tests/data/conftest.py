@@ -1,7 +1,11 @@
+import re
+from ast import literal_eval
 from pathlib import Path
 
 import openpyxl
 import pytest
+
+import riskbook as rb
 
 
 @pytest.fixture
@@ -23,3 +27,18 @@ def write(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def follow():
+    """Read a file again with the remedy that a message spells out for `keyword`."""
+
+    def again(path, keyword, which=0, **options):
+        try:
+            message = " ".join(rb.data.read(path, **options).flags)
+        except ValueError as error:
+            message = str(error)
+        remedy = re.findall(rf"\b{keyword}=('[^']*'|\[.*?\]|-?\d+)", message)[which]
+        return rb.data.read(path, **options, **{keyword: literal_eval(remedy)})
+
+    return again

@@ -216,6 +216,20 @@ def test_a_lone_price_among_names_is_flagged(write):
     assert "'Benchmark' should be read too" in reading.flags[0]
 
 
+def test_a_wide_file_with_late_surprises(write):
+    """Only some rows are sampled, so what the others hold must not be lost."""
+    days = pd.bdate_range("2015-01-01", periods=1200, name="Date")
+    moves = np.random.default_rng(5).normal(0, 0.01, (1200, 40))
+    prices = pd.DataFrame(100 * np.cumprod(1 + moves, axis=0), days).round(3).add_prefix("T")
+    cells = prices.astype(object)
+    cells.iloc[601, 35], cells.iloc[703, 2] = "#N/A", -999
+    lines = cells.to_csv().splitlines()
+    check(write("\n".join(lines)), prices.drop(days[[601, 703]]), list(prices))
+    lines[500] += ",5"
+    with pytest.raises(ValueError, match=r"row 501 .* has 42 cells"):
+        rb.data.read(write("\n".join(lines)))
+
+
 def test_a_few_returns(write):
     for values in ([0.01, 0.012, -0.002], [0.01, 0.012, 0.011]):
         text = pd.Series(values, DAYS[:3], name="Return").to_csv()

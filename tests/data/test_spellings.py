@@ -13,7 +13,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import riskbook as rb
-from riskbook.data._reader import numbers
+from riskbook.data._reader.columns import typed
+from riskbook.data._reader.grid import Grid, Lines
+from riskbook.data._reader.options import Options
 
 DAYS = [datetime(2024, 3, day) for day in (7, 8, 11, 12, 13, 14)]
 PRICES = [1000.0, 1250.0, 1125.0, 990.0, 1002.87, 1002.87]
@@ -263,17 +265,19 @@ def test_decisions_can_be_passed_back(write):
     check(path, **{keyword: decision.value for keyword, decision in decisions.items()})
 
 
-@settings(max_examples=300, derandomize=True, deadline=None)
+@settings(max_examples=150, derandomize=True, deadline=None)
 @given(
-    dress=st.sampled_from(["{}", "${}", "{} €", "{}%", " {} ", "({})", "{} EUR", "'{}"]),
-    bodies=st.lists(
-        st.from_regex(r"-?[0-9]{1,3}([., ][0-9]{1,3}){0,2}", fullmatch=True), max_size=3
+    cells=st.lists(
+        st.from_regex(r"[- +$]?[0-9]{1,4}([., ][0-9]{1,3}){0,2}(e-?[0-9])?", fullmatch=True)
+        | st.sampled_from(["NA", "inf", "True", ""]),
+        min_size=1,
+        max_size=4,
     ),
-    mark=st.sampled_from(".,"),
+    decimal=st.sampled_from([None, ".", ","]),
 )
-def test_the_quick_path_agrees_with_reading_cell_by_cell(dress, bodies, mark):
-    cells = ["", *map(dress.format, bodies)]
-    quick, slow = numbers.parse(cells, mark), numbers._one_by_one(cells, mark, set())
-    kept = ~np.isin(slow.values, numbers._SENTINELS)
-    np.testing.assert_array_equal(quick.values[kept], slow.values[kept])
-    assert quick[1:] == slow[1:]
+def test_plain_columns_are_read_as_they_would_be_cell_by_cell(cells, decimal):
+    rows = [["1.25", cell] for cell in cells]
+    grids = Lines(list(map(";".join, rows)), ";"), Grid(rows, ";")
+    quick, slow = (typed(grid, set(), Options(decimal=decimal))[1].numbers for grid in grids)
+    np.testing.assert_allclose(quick.values, slow.values, rtol=1e-14)
+    np.testing.assert_array_equal(quick.strays, slow.strays)

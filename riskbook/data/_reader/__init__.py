@@ -1,31 +1,33 @@
 """Reading a user's file of prices or returns.
 
-The steps, a module each: `cells` (bytes to rows), `table` and `headings` (the data among the rows),
-`layout` (the assets among the columns), `series` (numbers by date), `kinds` (prices or returns) and
-`flags` (what to check).
+It is a one-way line. Each stage hands a value to the next, and notes its decisions in a `Log`:
+
+1. `cells.load`: bytes to a `Grid` of cells.
+2. `table.dated` or `table.undated`: the grid to a `Table` of typed columns.
+3. `roles.assets`: the columns to assets, by what headings.toml says of their headings.
+4. `series`, `kinds` and `flags`: the assets to returns, and what to check.
 """
 
+import operator
 import os
 import sys
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from riskbook import _checks
 from riskbook.data import _align
-from riskbook.data._reader import cells, flags, kinds, layout, series, table
+from riskbook.data._reader import cells, flags, kinds, roles, series, table
+from riskbook.data._reader.columns import Table
 from riskbook.data._reader.options import Options, from_keywords
-from riskbook.data._reader.report import Log, Reading
-
-_MOST_CELLS = 50_000_000  # dates times assets, which a file with a row a ticker can make huge
+from riskbook.data._reader.report import Log, Reading, count, listed, some
 
 
 def read_returns(
     path: str | os.PathLike[str], columns: Any = None, *, quiet: bool = False, **options: Any
 ) -> pd.DataFrame:
-    """Simple returns from a CSV, TSV or Excel file of prices or returns.
+    """Simple returns from a text file, a workbook or a Parquet file of prices or returns.
 
     It prints what it decided to standard error, warns of what should be checked, and raises
     `ValueError` where it would have to guess. Each keyword overrides one decision. Rows, columns
@@ -42,7 +44,7 @@ def read_returns(
         Which of each asset's columns to read, such as "Open". By default the adjusted close.
     kind : {"prices", "returns", "percent", "log", "log-percent", "gross"}, optional
     date_column, ticker_column : str or int, optional
-        `ticker_column=0` says that there is none.
+        The first may list the columns of year, month and day. `ticker_column=0` means none.
     date_order : {"dmy", "mdy", "ymd"}, optional
     timezone : str, optional
         The market's zone, such as "Asia/Tokyo", for times that have an offset from UTC.
@@ -50,7 +52,8 @@ def read_returns(
         The row of headings, or 0 for none.
     skip_rows : int, list or str, optional
         Rows to ignore, such as 7, [7, 9] or "1-3,700-".
-    sheet : str or int, optional
+    sheet, table : str or int, optional
+        `table` chooses among tables that lie one below another, by number or by words of a title.
     encoding, separator, decimal : str, optional
     missing : str, number or list, optional
         Further markers of a gap.
@@ -81,8 +84,7 @@ def read(path: str | os.PathLike[str], columns: Any = None, **options: Any) -> R
 
     It neither prints nor warns: the decisions and flags are in the result.
     """
-    settled = from_keywords(columns=columns, **options)
-    file = existing(path)
+    settled, file = from_keywords(columns=columns, **options), existing(path)
     try:
         return _read(file, settled)
     except ValueError as error:
@@ -99,56 +101,42 @@ def existing(path: Any) -> Path:
     if file.is_dir():
         raise ValueError(f"{file} is a folder. Pass the path of one file in it.")
     if not file.exists():
-        beside = [other.name for other in file.parent.glob("*.*")]
-        raise FileNotFoundError(
-            f"There is no file {file.absolute()}.{_checks.suggestion(file.name, beside)}"
-        )
+        hint = _checks.suggestion(file.name, [other.name for other in file.parent.glob("*.*")])
+        raise FileNotFoundError(f"There is no file {file.absolute()}.{hint}")
     return file
 
 
 def _read(path: Path, options: Options) -> Reading:
     log = Log()
-    grid = table.find(cells.load(path, options, log), options, log)
+    typed = table.dated(cells.load(path, options, log), options, log)
     stem = Path(path.name.removesuffix(".gz").removesuffix(".zip")).stem
-    found = series.extract(grid, layout.assets(grid, stem, options, log), options, log)
-    kind = kinds.decide(found, options, log)
+    assets = roles.assets(typed, stem, options, log)
+    found, kind = kinds.decide(series.extract(typed, assets, options, log), options, log)
     usable = [kinds.convert(one, kind, options, log) for one in found]
     flags.jumps(usable, kind, log)
+    sources = {one.name: one.heading for one in found}
+    _say(typed, [asset for asset in assets if asset.name in sources], log)
 
-    unaligned = _frame(usable)
+    values = series.frame(found)
+    unaligned = values if all(map(operator.is_, found, usable)) else series.frame(usable)
     if options.intraday == "close" and "intraday" in log.decisions:
-        days = unaligned.index.normalize()
-        closes = unaligned.groupby(days).last()
-        unaligned = (
-            closes if kind == "prices" else (1 + unaligned).groupby(days).prod(min_count=1) - 1
-        )
+        days = (unaligned + (kind != "prices")).groupby(unaligned.index.normalize())
+        unaligned = days.last() if kind == "prices" else days.prod(min_count=1) - 1
     returns = _align.aligned_returns(unaligned, set(unaligned) if kind == "prices" else ())
     note, flag = _align.cost(unaligned)
-    if note:
-        old = log.decisions["columns"]
-        log.decide(old.keyword, old.value, f"{old.text} {note}")
+    log.add("columns", note)
     log.flags += [flag] * bool(flag) + flags.spacing(_align.common_days(unaligned), returns)
     first = ("columns", "kind", "date_order", "skip_rows")
-    return Reading(
-        path=path,
-        returns=returns,
-        values=_frame(found),
-        kind=kind,
-        sources={one.name: one.heading for one in found},
-        decisions={keyword: log.decisions[keyword] for keyword in first} | log.decisions,
-        flags=tuple(log.flags),
-        _unaligned=unaligned,
-    )
+    decisions = {keyword: log.decisions[keyword] for keyword in first} | log.decisions
+    return Reading(path, returns, values, kind, sources, decisions, tuple(log.flags), unaligned)
 
 
-def _frame(found: list[series.Series]) -> pd.DataFrame:
-    stamps = np.sort(pd.unique(np.concatenate([one.stamps for one in found])))
-    if len(stamps) * len(found) > _MOST_CELLS:
-        raise ValueError(
-            f"{len(found):,} assets on {len(stamps):,} dates are more than the limit of "
-            f"{_MOST_CELLS:,} cells. Pass columns to choose some."
-        )
-    values = np.full((len(stamps), len(found)), np.nan)
-    for column, one in enumerate(found):
-        values[np.searchsorted(stamps, one.stamps), column] = one.values
-    return pd.DataFrame(values, pd.DatetimeIndex(stamps, name="date"), [one.name for one in found])
+def _say(typed: Table, assets: list[roles.Asset], log: Log) -> None:
+    titles = [(asset.name, asset.column.title) for asset in assets]
+    text = some([f"{a!r} from {title!r}" if a != title else repr(a) for a, title in titles], 8)
+    ticker = log.decisions["ticker_column"].value if "ticker_column" in log.decisions else 0
+    read = {ticker, *(asset.column.place + 1 for asset in assets)}
+    left = [c.title for c in typed.columns if c.place + 1 not in read and (c.label or c.numeric)]
+    rest = f" Not read: {listed(dict.fromkeys(left))}." if left else ""
+    text = f"Read {count(len(assets), 'asset')}: {text}.{rest}"
+    log.decide("columns", [asset.name for asset in assets], text)

@@ -13,30 +13,26 @@ _MOST_JUMPS = 5
 
 
 def jumps(found: list[Series], kind: str, log: Log) -> None:
-    """Flag moves that match a split, and any other halving or doubling."""
-    messages = []
-    for series in found:
-        ratios = series.values[1:] / series.values[:-1] if kind == "prices" else 1 + series.values
-        if not len(ratios):
+    """Flag moves in price that match a split, and any other halving or doubling."""
+    messages, priced = [], kind == "prices"
+    for one in found:
+        ratios = one.values[1:] / one.values[:-1] if priced else 1 + one.values
+        if ratios.min(initial=1) * 1.4 >= 1 and ratios.max(initial=1) <= 1.4:
             continue
         sizes = np.abs(np.log(np.maximum(ratios, 1e-12)))
         usual = np.median(sizes) if len(sizes) >= 10 else 0
         for place in np.flatnonzero((sizes > np.log(1.4)) & (sizes > 8 * usual)).tolist():
             misses = np.abs(np.log(_SPLITS) - sizes[place])
             split = _SPLITS[misses.argmin()]
-            move = (
-                f"{series.name!r} moves by {ratios[place] - 1:+.0%} in "
-                f"{series.at(place + (kind == 'prices'))}"
-            )
-            if misses.min() < _SPLIT_TOLERANCE and (ratios[place] < 1 or split % 1 == 0):
+            move = f"{one.name!r} moves by {ratios[place] - 1:+.0%} in {one.at(place + priced)}"
+            if priced and misses.min() < _SPLIT_TOLERANCE and (ratios[place] < 1 or split % 1 == 0):
                 new, old = (split, 1) if split % 1 == 0 else (2 * split, 2)
                 terms = f"{new:g}-for-{old:g}" if ratios[place] < 1 else f"{old:g}-for-{new:g}"
-                messages.append(
-                    f"{move}, which looks like an unadjusted {terms} split. If it is one, use "
-                    "adjusted prices."
-                )
+                fault = f"{move}, which looks like an unadjusted {terms} split"
+                messages.append(f"{fault}. If it is one, use adjusted prices.")
             elif sizes[place] > np.log(1.8):
-                messages.append(f"{move}. Check it for a slip, a change of unit or a split.")
+                causes = f"a slip{', a split' * priced} or a change of unit"
+                messages.append(f"{move}. Check it for {causes}.")
     log.flags += messages[:_MOST_JUMPS]
     if len(messages) > _MOST_JUMPS:
         log.flag(f"The file has {count(len(messages) - _MOST_JUMPS, 'more such jump')}.")
@@ -48,32 +44,22 @@ def spacing(days: pd.DatetimeIndex, returns: pd.DataFrame) -> list[str]:
         return []
     steps = np.diff(days.to_numpy()) / np.timedelta64(1, "D")
     usual = float(np.quantile(steps, 0.5, method="lower"))
+    horizon = "apart, and so is the horizon of any risk figure"
     if usual < 1:
-        return [
-            f"The data is intraday, not daily: rows are typically {usual * 1440:.4g} minute(s) "
-            "apart, and so is the horizon of any risk figure. Pass intraday='close' for daily "
-            "returns."
-        ]
+        fault = f"The data is intraday, not daily: rows are typically {usual * 1440:.4g} minute(s)"
+        return [f"{fault} {horizon}. Pass intraday='close' for daily returns."]
     if usual > 4 or (usual > 1 and len(steps) >= 10):
         names = {"weekly": (6, 8), "monthly": (28, 33), "quarterly": (88, 94), "yearly": (360, 370)}
         name = next((n for n, (low, high) in names.items() if low <= usual <= high), "sparse")
-        return [
-            f"The data is {name}, not daily: rows are typically {usual:.0f} days apart, and so is "
-            "the horizon of any risk figure. For daily risk, use daily data."
-        ]
-    flags = []
+        fault = f"The data is {name}, not daily: rows are typically {usual:.0f} days"
+        return [f"{fault} {horizon}. For daily risk, use daily data."]
+    flags, at = [], int(steps.argmax())
     if holes := int((steps > _LONGEST_CLOSURE).sum()):
-        at = int(steps.argmax())
-        flags.append(
-            f"There is no data between {day(days[at])} and {day(days[at + 1])}, so one step "
-            f"spans {steps[at]:.0f} days"
-            + f" (the longest of {holes:,} holes)" * (holes > 1)
-            + ". Check those dates, then fill the hole or keep to one side of it."
-        )
-    weekends = returns[returns.index.day_of_week >= 5]
-    if len(weekends) >= 4 and (weekends == 0).all(axis=None):
-        flags.append(
-            "Every weekend return is zero, so the file seems padded to calendar days, which "
-            "understates daily risk. Remove the weekends."
-        )
+        fault = f"There is no data between {day(days[at])} and {day(days[at + 1])}, so one step"
+        fault += f" spans {steps[at]:.0f} days" + f" (the longest of {holes:,} holes)" * (holes > 1)
+        flags.append(f"{fault}. Check those dates, then fill the hole or keep to one side of it.")
+    weekends = returns.to_numpy()[returns.index.day_of_week >= 5]
+    if len(weekends) >= 4 and not weekends.any():
+        fault = "Every weekend return is zero, so the file seems padded to calendar days"
+        flags.append(f"{fault}, which understates daily risk. Remove the weekends.")
     return flags

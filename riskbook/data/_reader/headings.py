@@ -1,14 +1,19 @@
-"""Which of the rows above the data name its columns."""
+"""Rows of headings: which one names the columns, and which start another table below."""
 
 import re
-import unicodedata
-from typing import NamedTuple
+from itertools import accumulate
+from typing import Any, NamedTuple
 
-from riskbook.data._reader import dates, numbers, words
-from riskbook.data._reader.cells import Row
+from riskbook.data._reader import words
+from riskbook.data._reader.dates import is_date
+from riskbook.data._reader.grid import Grid, name_of
+from riskbook.data._reader.numbers import is_gap, is_number
 from riskbook.data._reader.options import Options
+from riskbook.data._reader.report import Log, some
 
 _REACH = 60  # how far above the data a heading is looked for
+_BLOOMBERG = re.compile(r"[A-Z\d/. ]+ (Index|Equity|Curncy|Comdty|Govt|Corp)").fullmatch
+_Rows = dict[int, list[str]]  # by their numbers in the file
 
 
 class Headings(NamedTuple):
@@ -18,24 +23,17 @@ class Headings(NamedTuple):
     used: set[int]
 
 
-def find(
-    above: list[Row], date_column: int, numeric: list[int], width: int, options: Options
-) -> Headings:
+def find(above: Any, date_column: int, numeric: Any, width: int, options: Options) -> Headings:
     """Choose the row that best names the `numeric` columns, then any row that adds tickers."""
     first = max(len(above) - _REACH, 0) if options.header is None else 0
-    texts = {
-        line: _texts(row, width)
-        for line, row in enumerate(above[first:], first + 1)
-        if any(map(dates.text_of, row))
-    }
+    rows = {line: row for line, row in enumerate(above[first:], first + 1) if any(row)}
+    texts = {n: [*map(name_of, row), *[""] * (width - len(row))] for n, row in rows.items()}
     if options.header is None:
         scores = {line: _score(line, texts, date_column, numeric) for line in texts}
         line = max((n for n in scores if scores[n]), key=scores.__getitem__, default=0)
     elif (line := int(options.header)) and line not in texts:
-        raise ValueError(
-            f"header={line} must be a filled row above the data, which starts in row "
-            f"{len(above) + 1}. Rows count from 1, and header=0 means no headings."
-        )
+        fault = f"header={line} must be a filled row above the data, in row {len(above) + 1}"
+        raise ValueError(f"{fault}. Rows count from 1, and header=0 means no headings.")
     if not line:
         return Headings(0, [""] * width, [""] * width, set())
     labels = texts.pop(line)
@@ -47,40 +45,21 @@ def find(
     return Headings(line, labels, owners, {line, second})
 
 
-def name_of(cell: numbers.Cell) -> str:
-    """A cell as a name, which is the same whatever its spaces and however its accents are coded."""
-    return unicodedata.normalize("NFC", " ".join(dates.text_of(cell).split()))
-
-
-def _texts(row: Row, width: int) -> list[str]:
-    texts = list(map(name_of, row))
-    return texts + [""] * (width - len(texts))
-
-
-def _score(
-    line: int, texts: dict[int, list[str]], date_column: int, numeric: list[int]
-) -> tuple[int, ...]:
+def _score(line: int, texts: _Rows, date_column: int, numeric: list[int]) -> tuple[int, ...]:
     """A key by which the likeliest header row is the greatest; empty if this cannot be one."""
-    row = texts[line]
-    corner = row[date_column]
+    row, corner = texts[line], texts[line][date_column]
+    setting = corner.endswith(":") or words.fold(corner) in ("type", "unit", "units", "field")
     dated = words.names_dates(corner)
-    keyed = not corner or words.fold(corner) in words.TICKER
-    names = [
-        name
-        for name in (row[column] for column in numeric)
-        if name
-        and not dates.is_date(name)
-        # Tickers are numbers in Tokyo and Hong Kong, and pandas numbers unnamed columns.
-        and (
-            not numbers.is_number(name) or ((dated or keyed) and name.isdecimal()) or name[0] > "9"
-        )
-    ]
+    keyed = not corner or words.among(corner, "ticker")
+    names = [row[column] for column in numeric if row[column] and not is_date(row[column])]
+    numbered = dated or keyed  # tickers are numbers in Tokyo, and pandas numbers unnamed columns
+    names = [n for n in names if n[0] > "9" or not is_number(n) or (numbered and n.isdecimal())]
     if not names and not (dated and not numeric):
         return ()
     return (
         dated or not all(map(words.is_unit, names)),
         len(names),
-        any(not words.meaning(name).asset for name in names[:50]) and not _is_setting(corner),
+        any(not words.meaning(name).asset for name in names[:50]) and not setting,
         dated,
         keyed and len(set(names)) == len(names),
         all(below in texts for below in range(line, max(texts))),
@@ -89,26 +68,17 @@ def _score(
     )
 
 
-def _is_setting(corner: str) -> bool:
-    return corner.endswith(":") or words.fold(corner) in ("type", "unit", "units", "field")
-
-
-def _owners(
-    line: int, labels: list[str], others: dict[int, list[str]], date_column: int, numeric: list[int]
-) -> tuple[int, list[str]]:
+def _owners(line: int, labels: list[str], others: _Rows, date_column: int, numeric: Any) -> Any:
     """The row that says whose "Close" each column is, and the asset that it gives each column."""
     names = [labels[column] for column in numeric]
     repeated = len(set(names)) < len(names)
     for other in sorted(others, key=lambda other: (abs(other - line), other)):
-        row = others[other]
-        ticker = words.fold(row[date_column]) in words.TICKER - {"name", "id"}
-        owners, owner = [], ""
-        for column, text in enumerate(row[: len(labels)]):
-            # A merged cell holds its text only in the first of its columns.
-            if text and not (column == date_column and (ticker or words.names_dates(text))):
-                owner = text
-            owners.append(owner)
-        owners += [""] * (len(labels) - len(owners))
+        row, corner = others[other], others[other][date_column]
+        ticker = words.among(corner, "ticker") and words.fold(corner) not in ("name", "id")
+        own = "" if ticker or words.names_dates(corner) else corner
+        cells = [*row[:date_column], own, *row[date_column + 1 :], *[""] * len(labels)]
+        # A merged cell holds its text only in the first of its columns.
+        owners: list[str] = list(accumulate(cells[: len(labels)], lambda left, text: text or left))
         given = [owners[column] for column in numeric]
         if not all(given) or all(map(words.is_unit, given)):
             continue
@@ -116,11 +86,61 @@ def _owners(
             fits = len(set(zip(given, names, strict=True))) == len(names)
         else:
             fielded = any(not words.meaning(name).asset for name in names[:50])
-            fits = fielded and len(set(given)) == 1 and (ticker or _is_bloomberg(given[0]))
+            fits = fielded and len(set(given)) == 1 and bool(ticker or _BLOOMBERG(given[0]))
         if fits:
             return other, owners
     return 0, [""] * len(labels)
 
 
-def _is_bloomberg(text: str) -> bool:
-    return bool(re.fullmatch(r"[A-Z\d/. ]+ (Index|Equity|Curncy|Comdty|Govt|Corp)", text))
+def other_tables(grid: Grid, texts: list[str], place: int, options: Options, log: Log) -> set[int]:
+    """The rows of the tables that are not to be read. `texts` is the column `place`, of dates."""
+    titles = _titles(grid, texts, place, options)
+    starts = [*titles, len(grid)]
+    names = [f"{n} ({title!r})".removesuffix(" ('')") for n, title in enumerate(titles.values(), 1)]
+    chosen = sum(start < (options.header or 0) for start in starts[1:-1])
+    if options.table is not None:
+        wanted = words.fold(str(options.table))
+        found = [n for n, title in enumerate(titles.values()) if wanted in words.fold(title)]
+        found = [int(wanted) - 1] if wanted.isdecimal() else found
+        if not found or not 0 <= (chosen := found[0]) < len(names):
+            raise ValueError(f"it has no table {options.table!r}, only {some(names, 12)}.")
+    if len(names) == 1:
+        return set()
+    log.decide("table", chosen + 1, f"Of {len(names)} tables, table {names[chosen]} is read.")
+    if options.table is None and not options.header:
+        fault = f"Only table {names[0]} was read. The others are {some(names[1:], 12)}"
+        log.flag(f"{fault}. Pass table=1 to confirm that, or another number, or words of a title.")
+    return {*range(starts[chosen]), *range(starts[chosen + 1], len(grid))}
+
+
+def _titles(grid: Grid, texts: list[str], place: int, options: Options) -> dict[int, str]:
+    """The title of each table, by the row at which the table starts."""
+
+    def is_data(at: int) -> bool:
+        dated = is_date(texts[at]) or re.fullmatch(r"\d{4,}([.,]\d+)?", texts[at])
+        return bool(dated) and any(is_number(c) for n, c in enumerate(grid.row(at)) if n != place)
+
+    def key(at: int) -> list[str]:
+        return [texts[at], *(c for c in grid.row(at) if not is_number(c) and not is_gap(c))]
+
+    def title(heading: int) -> str:
+        return " ".join(grid.row(heading - 1)).strip()[:80] if heading > 0 else ""
+
+    first = next(filter(is_data, range(len(grid))), len(grid))
+    titles, above = {0: title(first - 1)}, [grid.row(at) for at in range(first)]
+    for at in range(first + 2, len(grid) - 1):
+        if texts[at][:1].isdecimal() or is_data(at) or not is_data(at + 1):
+            continue
+        row, start = grid.row(at), next(filter(is_data, range(at, -1, -1))) + 1
+        names = [cell for cell in row if not is_gap(cell) and not re.fullmatch(r"\d\d?", cell)]
+        corner = not texts[at] or words.names_dates(texts[at]) or row in above
+        if start == at or not names or any(map(is_number, names)) or not corner:
+            continue  # it is not a row of headings that is set apart from the data above it
+        # Under the same headings, it is the same table unless its rows cannot follow the others.
+        before, after = texts[start - 1], texts[at + 1]
+        again = (n for n in range(first, start) if texts[n] == after and key(n) == key(at + 1))
+        clash = any(grid.row(n) != grid.row(at + 1) for n in again)
+        annual = (before + after).isdecimal() and len(before) != len(after)
+        if row not in above or annual or (clash and options.duplicates == "refuse"):
+            titles[start], above, first = title(at), [row], at + 1
+    return titles

@@ -1,17 +1,17 @@
 """Numbers as people write them: either decimal mark, thousands, currencies, percent and gaps."""
 
-import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from riskbook._checks import Array
-
-Cell = str | float  # only a workbook has floats
+from riskbook.data._reader.grid import Cell
 
 _GAP = re.compile(
     r"[-–—.?*:_]*|n[./]? ?[ad]\.?|nan|nat|null|none|nil|missing|<na>|\\n|k\. ?a\.|s/[do]|b/d|н/д"
@@ -34,10 +34,12 @@ _LOOKALIKES = str.maketrans("−–’", "--'", "\u200b\u200e\u200f\ufeff")
 _MONEY = {"zł", "kr", "kč", "ft", "fr", "sfr", "rs", "p", "gbx", "tl", "руб", "円", "元", "원"}
 
 
-class Written(NamedTuple):
-    sign: int
-    digits: str
-    unit: str  # "%", a currency or nothing
+class Numbers(NamedTuple):
+    values: Array  # NaN for a gap, and for what is not a number
+    strays: Any  # whether each cell is neither a number nor a gap
+    units: Any  # each cell's "%", currency or "", or None if no cell has a unit
+    mark: str  # the decimal mark
+    doubt: str = ""  # a sentence, if no cell proves the mark
 
 
 def is_gap(cell: Cell) -> bool:
@@ -48,37 +50,29 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(_marks(cell))
 
 
-def _take_apart(text: str) -> Written | None:
+def _take_apart(text: str) -> tuple[int, str, str] | None:
+    """The sign, the unit and the digits."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
     found = _PARTS.fullmatch(text.strip())
     around = found and _surroundings(found[1], found[3])
-    return Written(around[0], found[2], around[1]) if found and around else None
-
-
-@cache
-def _currencies() -> set[str]:
-    from babel.numbers import list_currencies
-
-    return set(list_currencies())
+    return (*around, found[2]) if found and around else None
 
 
 def _is_unit(text: str) -> bool:
-    return (
-        text in ("", "%")
-        or text.casefold() in _MONEY
-        or (re.fullmatch(r"[A-Z]{0,3}\W", text) and unicodedata.category(text[-1]) == "Sc")
-        or (re.fullmatch("[A-Z]{3}", text) is not None and text in _currencies())
-    )
+    if re.fullmatch("[A-Z]{3}", text) and text.casefold() not in _MONEY:
+        from babel.numbers import is_currency
+
+        return is_currency(text)
+    sign = re.fullmatch(r"[A-Z]{0,3}\W", text) and unicodedata.category(text[-1]) == "Sc"
+    return bool(sign) or text.casefold() in ("", "%", *_MONEY)
 
 
 @cache
 def _surroundings(before: str, after: str) -> tuple[int, str] | None:
     """The sign and the unit that the text on both sides of the digits gives, if it gives any."""
-    both = before + after
     brackets = "(" in before and ")" in after
-    if brackets:
-        both = both.replace("(", "", 1).replace(")", "", 1)
+    both = (before + after).replace("(", "", brackets).replace(")", "", brackets)
     signs = both.count("-") + brackets
     unit = re.sub(r"""[-+.\s'"=]""", "", both)
     return (-1 if signs else 1, unit) if signs < 2 and _is_unit(unit) else None
@@ -87,88 +81,48 @@ def _surroundings(before: str, after: str) -> tuple[int, str] | None:
 def _marks(text: str) -> str:
     """The decimal marks under which `text` is a number."""
     written = _take_apart(text)
-    return "".join(m for m in ".," if _DIGITS[m].fullmatch(written.digits)) if written else ""
+    return "".join(m for m in ".," if _DIGITS[m].fullmatch(written[2])) if written else ""
 
 
-def evident_mark(cells: Sequence[Cell]) -> str | None:
+def evident_mark(cells: Iterable[Cell]) -> str | None:
     """The decimal mark that most of the telling cells have: 1,5 tells, and 1,500 does not."""
-    votes = {".": 0, ",": 0}
-    for cell in cells:
-        if isinstance(cell, str) and (marks := _marks(cell)) in votes:
-            votes[marks] += 1
-            if votes[marks] == 50:
-                break
-    return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+    telling = (_marks(cell) for cell in cells if isinstance(cell, str))
+    votes = list(islice((marks for marks in telling if len(marks) == 1), 99))
+    return max(".,", key=votes.count) if votes else None
 
 
-def smoother_mark(cells: Sequence[Cell], usual: str) -> str:
-    """For cells that either mark can read, the one under which 998 is not next to 1.002."""
-
-    def spread(mark: str) -> float:
-        sizes = np.abs(parse(cells, mark).values)
-        return float(np.abs(np.diff(np.log(sizes[sizes > 0]))).max(initial=0))
-
-    other = "," if usual == "." else "."
-    return other if spread(other) < spread(usual) - math.log(10) else usual
+def blanked(values: Array, *codes: float) -> Array:
+    """`values` with NaN for the usual codes of a gap, and for `codes`."""
+    return np.where(np.isin(values, [*_SENTINELS, *codes]), np.nan, values)
 
 
-class Numbers(NamedTuple):
-    values: Array  # NaN for a gap, and for what is not a number
-    strays: list[int]  # where a cell is neither a number nor a gap
-    units: dict[str, int]  # where each unit first appears on a number other than zero
-
-
-def parse(cells: Sequence[Cell], mark: str, missing: Sequence[str] = ()) -> Numbers:
-    """Read a column whose decimal mark is `mark`. `missing` holds further gap markers."""
+def parse(cells: Any, mark: str, missing: Sequence[str] = ()) -> Numbers:
+    """Read an array of cells whose decimal mark is `mark`. `missing` holds further gap markers."""
     gaps = {word.strip().casefold() for word in missing}
-    values, strays, units = (not gaps and _at_once(cells, mark)) or _one_by_one(cells, mark, gaps)
-    coded = _one_by_one(list(gaps), ".", set()).values
-    strays = sorted(strays + np.flatnonzero(np.isinf(values)).tolist())
-    values[np.isin(values, [*_SENTINELS, *coded]) | np.isinf(values)] = np.nan
-    return Numbers(values, strays, units)
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    read = [_value(cell, mark, gaps) for cell in distinct]
+    values, units = np.array([r[0] for r in read], float), np.array([r[1] for r in read], object)
+    strays, coded = np.isinf(values), [_value(gap, ".", set())[0] for gap in gaps]
+    values = blanked(values, np.inf, -np.inf, *coded)
+    return Numbers(values[codes], strays[codes], units[codes] if any(units) else None, mark)
 
 
-def _one_by_one(cells: Sequence[Cell], mark: str, gaps: set[str]) -> Numbers:
-    values: list[float] = []
-    strays: list[int] = []
-    units: dict[str, int] = {}
-    for place, cell in enumerate(cells):
-        value, unit = math.nan, ""
-        if not isinstance(cell, str):
-            value = cell
-        elif cell and not (gaps and cell.strip().casefold() in gaps):
-            if cell.removeprefix("-").replace(mark, "", 1).isdecimal():
-                value = float(cell.replace(",", "."))
-            elif (written := _take_apart(cell)) and _DIGITS[mark].fullmatch(written.digits):
-                value = written.sign * float(written.digits.translate(_UNGROUP[mark]))
-                unit = written.unit
-            elif not is_gap(cell):
-                strays.append(place)
-        if unit not in units and abs(value) > 0:
-            units[unit] = place
-        values.append(value)
-    return Numbers(np.array(values, dtype=float), strays, units)
+def _value(cell: Cell, mark: str, gaps: set[str]) -> tuple[float, str]:
+    """The number and its unit. A gap is NaN, and anything else is infinite."""
+    if not isinstance(cell, str):
+        return cell, ""
+    if gaps and cell.strip().casefold() in gaps:
+        return np.nan, ""
+    if cell.removeprefix("-").replace(mark, "", 1).isdecimal():
+        return float(cell.replace(",", ".")), ""
+    if (written := _take_apart(cell)) and _DIGITS[mark].fullmatch(written[2]):
+        return written[0] * float(written[2].translate(_UNGROUP[mark])), written[1]
+    return np.nan if is_gap(cell) else np.inf, ""
 
 
-def _at_once(cells: Sequence[Any], mark: str) -> Numbers | None:
-    """The same, several times faster, if every filled cell is dressed like the first."""
-    first = next((cell for cell in cells if cell != ""), None)
-    if not isinstance(first, str) or not (found := _PARTS.fullmatch(first)):
-        return None
-    before, after = found[1].removesuffix("-"), found[3]
-    around = _surroundings(before, after)
-    if not around or around[0] < 0 or set(before + after) & set(".,+eE"):
-        return None
-    number = rf"{re.escape(before)}-?(?=\d){_DIGITS[mark].pattern}{re.escape(after)}"
-    try:
-        text = "\n".join(cells) + "\n"
-    except TypeError:  # a workbook's column of both text and numbers
-        return None
-    if text.count("\n") != len(cells) or not re.fullmatch(rf"(?:(?:{number})?\n)*+", text):
-        return None
-    for affix in sorted({before, after} - {""}, key=len, reverse=True):
-        text = text.replace(affix, "")
-    digits = text.translate(_UNGROUP[mark]).split("\n")[:-1]
-    values = np.array([cell or "nan" for cell in digits], dtype=float)
-    places = np.flatnonzero(np.abs(values) > 0)
-    return Numbers(values, [], {around[1]: int(places[0])} if len(places) else {})
+def smoothest(cells: Any, usual: str, missing: Sequence[str]) -> Numbers:
+    """For cells that either mark can read, the reading in which 998 is not next to 1.002."""
+    first, other = (parse(cells, mark, missing) for mark in (usual, ".,".replace(usual, "")))
+    logs = (np.log10(abs(read.values[abs(read.values) > 0])) for read in (first, other))
+    jumps = [abs(np.diff(each)).max(initial=0) for each in logs]
+    return other if jumps[1] < jumps[0] - 1 else first

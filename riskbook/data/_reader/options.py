@@ -1,7 +1,6 @@
 """The keywords that override the reader's decisions."""
 
 import codecs
-import numbers
 import re
 import sys
 from collections.abc import Iterable
@@ -38,7 +37,7 @@ class Options:
     columns: Any = None
     field: str | int | None = None
     kind: str | None = None
-    date_column: str | int | None = None
+    date_column: Any = None
     date_order: str | None = None
     timezone: str | None = None
     ticker_column: str | int | None = None
@@ -53,6 +52,7 @@ class Options:
     nonpositive: str = "skip"
     intraday: str = "keep"
     max_megabytes: float = 200
+    table: str | int | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in _CHOICES.items():
@@ -63,20 +63,12 @@ class Options:
         _checks.number("max_megabytes", self.max_megabytes, above=0)
         if self.separator is not None and not re.fullmatch(r'[^\w"\r\n]', str(self.separator)):
             raise ValueError(f'separator must be one mark, such as ";"; got {self.separator!r}.')
-        for name, find, example in [
-            ("encoding", codecs.lookup, "cp1252"),
-            ("timezone", ZoneInfo, "Asia/Tokyo"),
-        ]:
-            try:
-                if (value := getattr(self, name)) is not None:
-                    find(value)
-            except (LookupError, OSError, TypeError, ValueError):
-                raise ValueError(
-                    f"{name} must be a name such as {example!r}; got {value!r}."
-                ) from None
-        if self.columns is not None and not _several(self.columns):
+        _check_name("encoding", self.encoding, codecs.lookup, "cp1252")
+        _check_name("timezone", self.timezone, ZoneInfo, "Asia/Tokyo")
+        if not (columns := _several(self.columns)) and self.columns is not None:
             raise ValueError("columns must name at least one column, or be None for all assets.")
-        object.__setattr__(self, "columns", _several(self.columns))
+        object.__setattr__(self, "columns", columns)
+        object.__setattr__(self, "date_column", _several(self.date_column))
         object.__setattr__(self, "missing", tuple(map(str, _several(self.missing))))
         object.__setattr__(self, "skip_rows", _spans(self.skip_rows))
 
@@ -87,33 +79,32 @@ KEYWORDS = tuple(field.name for field in fields(Options))
 def from_keywords(**keywords: Any) -> Options:
     """`Options`, with a suggestion for a misspelt keyword. None means "decide"."""
     for name in keywords.keys() - set(KEYWORDS):
-        raise TypeError(
-            f"There is no keyword {name!r}.{_checks.suggestion(name, KEYWORDS)} "
-            f"The keywords are {', '.join(KEYWORDS)}."
-        )
+        hint = f"{_checks.suggestion(name, KEYWORDS)} The keywords are {', '.join(KEYWORDS)}."
+        raise TypeError(f"There is no keyword {name!r}.{hint}")
     return Options(**{name: value for name, value in keywords.items() if value is not None})
 
 
+def _check_name(keyword: str, value: Any, find: Any, example: str) -> None:
+    try:
+        if value is not None:
+            find(value)
+    except (LookupError, OSError, TypeError, ValueError):
+        raise ValueError(f"{keyword} must be a name such as {example!r}; got {value!r}.") from None
+
+
 def _several(value: Any) -> tuple[Any, ...]:
-    if value is None:
-        return ()
-    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
+    many = isinstance(value, Iterable) and not isinstance(value, str)
+    return tuple(value) if many else () if value is None else (value,)
 
 
 def _spans(rows: Any) -> tuple[tuple[int, int], ...]:
     """The first and last row of each run in 7, [7, 9] or "1-3,700-"."""
     spans = []
-    for item in _several(rows):
-        whole = isinstance(item, numbers.Integral | str)
-        for part in str(item).split(","):
-            found = re.fullmatch(r"\s*([1-9]\d*)\s*(-\s*(\d*))?\s*", part)
-            if found:
-                first = int(found[1])
-                last = int(found[3] or sys.maxsize) if found[2] else first
-            if not whole or not found or last < first:
-                raise ValueError(
-                    'skip_rows must be row numbers from 1, such as 7, [7, 9] or "1-3,700-"; '
-                    f"got {_checks.shown(rows)}."
-                )
-            spans.append((first, last))
+    for part in (part for item in _several(rows) for part in str(item).split(",")):
+        found = re.fullmatch(r"\s*([1-9]\d*)\s*(-\s*(\d*))?\s*", part)
+        if found:
+            spans.append((int(found[1]), int(found[3] or sys.maxsize if found[2] else found[1])))
+        if not found or spans[-1][1] < spans[-1][0]:
+            wanted = 'row numbers from 1, such as 7, [7, 9] or "1-3,700-"'
+            raise ValueError(f"skip_rows must be {wanted}; got {_checks.shown(rows)}.")
     return tuple(spans)

@@ -60,13 +60,9 @@ class Reading:
     def __str__(self) -> str:
         first, last = map(day, self.returns.index[[0, -1]])
         size = f"{count(len(self.returns), 'return')} of {count(self.returns.shape[1], 'asset')}"
-        return "\n  ".join(
-            [
-                f"{self.path.name}: {size}, {first} to {last}. Keywords in brackets override.",
-                *map(str, self.decisions.values()),
-                *(f"Check: {flag}" for flag in self.flags),
-            ]
-        )
+        head = f"{self.path.name}: {size}, {first} to {last}. Keywords in brackets override."
+        checks = (f"Check: {flag}" for flag in self.flags)
+        return "\n  ".join([head, *map(str, self.decisions.values()), *checks])
 
     __repr__ = __str__
 
@@ -81,8 +77,12 @@ class Log:
     def decide(self, keyword: str, value: Any, text: str) -> None:
         self.decisions[keyword] = Decision(keyword, value, text)
 
+    def add(self, keyword: str, text: str) -> None:
+        old = self.decisions[keyword]
+        self.decide(keyword, old.value, f"{old.text} {text}".rstrip())
+
     def flag(self, text: str) -> None:
-        if text not in self.flags:
+        if text and text not in self.flags:
             self.flags.append(text)
 
 
@@ -107,10 +107,12 @@ def some(texts: list[str], most: int) -> str:
 
 def runs(rows: Iterable[int]) -> list[str]:
     """Row numbers in the form that `skip_rows` takes, such as ["1-4", "606"]."""
-    spans: list[list[int]] = []
-    for row in sorted(rows):
-        if spans and row == spans[-1][1] + 1:
-            spans[-1][1] = row
-        else:
-            spans.append([row, row])
-    return [f"{first}-{last}" if last > first else str(first) for first, last in spans]
+    found = set(rows)
+    firsts, lasts = (sorted(row for row in found if row + step not in found) for step in (-1, 1))
+    return [f"{a}-{b}" if b > a else str(a) for a, b in zip(firsts, lasts, strict=True)]
+
+
+def skipping(rows: Iterable[int]) -> str:
+    """The keyword that skips `rows`, or the first twenty runs of them."""
+    spans = ",".join(runs(rows)[:20])
+    return f"skip_rows={spans if spans.isdecimal() else repr(spans)}"
