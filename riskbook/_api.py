@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from riskbook.measures._bootstrap import bootstrap
 from riskbook.measures._methods import PortfolioRisk, portfolio_risk
 from riskbook.measures._metrics import (
     RiskBounds,
@@ -29,7 +30,6 @@ from riskbook.measures._spectral import spectral_risk
 from riskbook.measures._stable import Stable
 from riskbook.measures._uncertainty import (
     Estimate,
-    bootstrap,
     estimate_shortfall,
     estimate_value_at_risk,
 )

@@ -40,6 +40,11 @@ def dates_in(index: pd.Index) -> Any:
     return None
 
 
+def or_labels(index: pd.Index) -> pd.Index:
+    """The dates in `index`, or its labels as they are if it has none."""
+    return index if (dates := dates_in(index)) is None else dates
+
+
 def _from_text(labels: pd.Index) -> pd.DatetimeIndex | None:
     """Where day and month could be either way round, the reading that puts them in order."""
     if labels[0].isdecimal():

@@ -97,6 +97,12 @@ def if_units_differ(gains: Array, var: Array, shortfall: Array | None = None) ->
         )
 
 
+def if_percent(name: str, values: Any, largest: float) -> None:
+    """Warn of a yearly rate beyond `largest`, which is more likely to be in percent."""
+    if (most := np.abs(values).max()) > largest:
+        _checks.warn(f"{name} reaches {most:.0%} a year. It is a fraction: write 1% as 0.01.")
+
+
 def if_stale(name: str, series: pd.Series) -> None:
     """Warn of a long run of zero returns, as a trading halt or a dead price feed leaves."""
     moved = np.r_[-1, np.flatnonzero(series.to_numpy()), len(series)]

@@ -93,7 +93,7 @@ def _settle(state: Any, box: Any, x: float) -> tuple[Any, float]:
 
 @kernel
 def _beyond_base(state: Any) -> tuple[Any, float]:
-    """A normal draw above `_TAIL`, by rejection from an exponential law."""
+    """A normal draw above `_TAIL`, by rejection from an exponential distribution."""
     while True:
         state, first = uniform(state)
         state, second = uniform(state)

@@ -23,10 +23,11 @@ def quantile_score(returns: Any, var: Any, tail: float = 0.01) -> pd.Series:
 
 
 def fissler_ziegel_score(returns: Any, var: Any, shortfall: Any, tail: float = 0.01) -> pd.Series:
-    """Each day's penalty for VaR and shortfall together. The true pair has the lowest mean.
+    """Each day's penalty for VaR and ES together. The true pair has the lowest mean.
 
-    It is ``(var + max(loss - var, 0) / tail) / shortfall + log(shortfall) - 1``, the member of
-    Fissler and Ziegel's family whose differences do not depend on the unit.
+    ES alone is not elicitable, but the pair is. The score is ``(var + max(loss - var, 0) / tail) /
+    shortfall + log(shortfall) - 1``, the member of Fissler and Ziegel's family whose differences do
+    not depend on the unit.
     """
     days = shortfall_record(returns, var, shortfall)
     return pd.Series(_joint(days, _checks.tail_probability(tail)), days.index, name="score")
@@ -69,7 +70,7 @@ def rank(
     for name, entry in entries.items():
         if scorer is _joint and not len(entry.days.shortfall):
             raise ValueError(
-                f"{name!r} has no shortfall that is above 0 on every day. Give one, or use "
+                f"{name!r} has no shortfall forecast that is always above 0. Give one, or use "
                 'score="quantile".'
             )
     scores = np.array([scorer(entry.days, tail) for entry in entries.values()])
@@ -135,7 +136,7 @@ def summary(
         The counts, the traffic light's zone, a p-value under each test's name, and the mean
         scores. The binomial and likelihood-ratio tests of VaR are exact; the others have a
         standard error of at most ``0.5 / sqrt(simulations)``. A cell is NaN where its test cannot
-        be run: for want of a shortfall, of other levels, of three exceedances or of eleven days.
+        be run: for want of an ES, of other levels, of three exceedances or of eleven days.
     """
     entries, tail = gather(forecasts, returns, tail)
     _shortfall.draws(simulations, seed)

@@ -36,7 +36,7 @@ def binomial(
 
 
 def kupiec(returns: Any, var: Any, tail: float = 0.01, *, exact: bool = False) -> Result:
-    """Kupiec's likelihood-ratio test that exceedances come at the rate `tail`.
+    """Kupiec's test of unconditional coverage, LR_uc: that exceedances come at the rate `tail`.
 
     Parameters
     ----------
@@ -46,8 +46,8 @@ def kupiec(returns: Any, var: Any, tail: float = 0.01, *, exact: bool = False) -
         Each day's VaR, as a positive loss. Two Series must have the same index.
     tail : float in (0, 1)
     exact : bool
-        Take the p-value from the statistic's exact law, in place of the usual chi-squared one.
-        The two differ most when few exceedances are expected.
+        Take the p-value from the statistic's exact distribution, in place of the usual chi-squared
+        one. The two differ most when few exceedances are expected.
 
     Examples
     --------
@@ -66,7 +66,9 @@ def kupiec(returns: Any, var: Any, tail: float = 0.01, *, exact: bool = False) -
 
 
 def independence(returns: Any, var: Any, tail: float = 0.01, *, exact: bool = False) -> Result:
-    """Christoffersen's test that an exceedance is no more or less likely the day after another.
+    """Christoffersen's test of independence, LR_ind: that exceedances do not cluster.
+
+    It asks whether an exceedance is more or less likely the day after another.
 
     The exact p-value is over all orderings of the observed exceedances. `tail` plays no part, and
     is accepted so that all the tests are called alike. See `kupiec`.
@@ -83,7 +85,7 @@ def independence(returns: Any, var: Any, tail: float = 0.01, *, exact: bool = Fa
 def conditional_coverage(
     returns: Any, var: Any, tail: float = 0.01, *, exact: bool = False
 ) -> Result:
-    """Christoffersen's joint test: the sum of the `kupiec` and `independence` statistics."""
+    """Christoffersen's joint test, LR_cc: the sum of the `kupiec` and `independence` statistics."""
     tail, days = _checks.tail_probability(tail), record(returns, var)
     size = len(days.loss)
     statistic = _rate_ratio(days.hits.sum(), size, tail) + _order_ratio(_transitions(days.hits))

@@ -116,13 +116,13 @@ def same_days(name: str, index: pd.Index, other: str, other_index: pd.Index, rem
 
 
 def record(returns: Any, var: Any) -> Record:
-    """Returns and VaR that are fit to test. The shortfall is left empty."""
+    """Returns and VaR that are fit to test. The ES is left empty."""
     index, (gain, limit) = aligned(returns, var=var)
     return _plausible(Record(index, -gain, limit, np.empty(0)))
 
 
 def shortfall_record(returns: Any, var: Any, shortfall: Any) -> Record:
-    """As `record`, with a shortfall that is positive and not below the VaR."""
+    """As `record`, with an ES that is positive and not below the VaR."""
     index, (gain, limit, mean) = aligned(returns, var=var, shortfall=shortfall)
     days = _plausible(Record(index, -gain, limit, mean))
     for bad, rule in [(mean <= 0, "above 0"), (mean < limit * (1 - 1e-9), "at least the VaR")]:

@@ -29,9 +29,9 @@ def acerbi_szekely(
     simulations: int = 10_000,
     seed: int = 0,
 ) -> Result:
-    """Acerbi and Székely's one-sided test that the shortfall is not too low.
+    """Acerbi and Székely's one-sided test that the ES is not too low.
 
-    Each exceedance's loss is divided by that day's shortfall. The statistic, their Z2, is 1 less
+    Each exceedance's loss is divided by that day's ES. The statistic, their Z2, is 1 less
     the sum of these ratios over ``days * tail``. It has mean 0 if the forecasts are right, and is
     negative if exceedances are too many or too large.
 
@@ -42,7 +42,7 @@ def acerbi_szekely(
     conditional : bool
         Divide by the number of exceedances seen. This is their Z1, which tests size alone.
     shape : float from -1 to below 1
-        The p-value is simulated from a law that has each day's VaR and shortfall, and a
+        The p-value is simulated from a distribution that has each day's VaR and ES, and a
         generalised Pareto tail of this shape: 0 is exponential, and 1/k falls like a Student t
         with k degrees of freedom. It matters little to Z2, and more to Z1.
     """
@@ -80,9 +80,9 @@ def mcneil_frey(
     simulations: int = 10_000,
     seed: int = 0,
 ) -> Result:
-    """McNeil and Frey's test that, on exceedance days, the loss averages the shortfall.
+    """McNeil and Frey's test that, on exceedance days, the loss averages the ES.
 
-    A residual is the loss less the shortfall, over that day's `volatility`, or over the shortfall
+    A residual is the loss less the ES, over that day's `volatility`, or over the ES
     if none is given. The statistic is the t ratio of their mean. `alternative` is "greater" (the
     expected shortfall is too low), "less" or "two-sided", which doubles the smaller p-value.
 
@@ -135,7 +135,7 @@ def multilevel(returns: Any, var: Any, *, simulations: int = 10_000, seed: int =
 
     The levels cut each day's outcomes into cells of known probability. The statistic is the
     likelihood ratio of the counts in the cells, and its p-value is simulated from their
-    multinomial law. It rejects a tail that is too heavy or too light.
+    multinomial distribution. It rejects a tail that is too heavy or too light.
 
     Parameters
     ----------

@@ -142,7 +142,7 @@ def paired(returns: Any, var: Any) -> pd.DataFrame:
     dated = [isinstance(x, pd.Series | pd.DataFrame) for x in (returns, var)]
     if all(dated):
         own = gains.index
-        gains.index, risks.index = _dates.alike(own, risks.index)
+        gains.index, risks.index = _dates.alike(*map(_dates.or_labels, (own, risks.index)))
         common = gains.index
         if not (gains.index.is_monotonic_increasing and risks.index.is_monotonic_increasing):
             raise ValueError("The labels of returns and var must rise. Call sort_index() first.")

@@ -43,6 +43,8 @@ def _bound(given: Any, index: pd.Index, dates: Any) -> Any:
         if moment.tz is not None and zone is not None:
             return moment.tz_convert(zone)
         return moment.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
+    if index.inferred_type == "string" and given in index:
+        return dates[index.get_loc(given)]
     if index.inferred_type == "string" and not str(given)[:4].isdecimal():
         together = _dates.dates_in(index.append(pd.Index([given])))  # written as the labels are
         if together is not None and together[:-1].equals(dates):

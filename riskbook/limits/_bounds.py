@@ -9,14 +9,32 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
 
-from riskbook import _checks
+from riskbook import _checks, _doubts
 from riskbook._checks import Array, within
 from riskbook._jit import kernel
 from riskbook._labels import like
+from riskbook._lazy import special
 
 MEASURES = ("var", "tce")
+
+
+def interest_rate(rate: Any) -> float:
+    _doubts.if_percent("rate", rate := _checks.number("rate", rate), 0.5)
+    return rate
+
+
+def cash_risk(interest: float) -> float:
+    """The share of wealth that cash loses over the risk horizon: below 0 if it earns interest."""
+    return -math.expm1(interest)
+
+
+def warn_if_cash_breaks(shares: Array, interest: float) -> None:
+    if (shares < cash_risk(interest)).any():
+        _checks.warn(
+            f"At this negative rate even cash loses {cash_risk(interest):.3g} of wealth, which is "
+            f"more than a share of {shares.min():.3g} allows. The bounds there are 0: all in cash."
+        )
 
 
 @dataclass(frozen=True)
@@ -33,7 +51,7 @@ class Gauge:
     def checked(cls, measure: Any, rate: Any, sharpe: Any, tail: Any, risk_horizon: Any) -> "Gauge":
         return cls(
             _checks.choice("measure", measure, MEASURES),
-            _checks.number("rate", rate, at_least=0),  # below 0, cash itself could break a limit
+            interest_rate(rate),
             _checks.number("sharpe", sharpe, above=0),
             _checks.tail_probability(tail),
             _checks.number("risk_horizon", risk_horizon, above=0),
@@ -91,6 +109,9 @@ def _spreads(shares: Array, interest: float, reward: float, z: float, tce: bool)
         if shares[i] >= 1:
             continue
         room = interest - math.log1p(-shares[i])
+        if room < 0:  # a negative rate: even cash breaks the limit, and the trader holds cash
+            spreads[i] = 0.0
+            continue
         spread = reward + z + math.sqrt((reward + z) ** 2 + 2 * room)  # equation 14
         if tce:
             # The log of the tail's mean is concave in the spread, so Newton's method converges from
@@ -152,4 +173,5 @@ def allocation_bounds(
     """
     gauge = Gauge.checked(measure, rate, sharpe, tail, risk_horizon)
     shares = within("share", share, 0)
+    warn_if_cash_breaks(shares, gauge.rate * gauge.risk_horizon)
     return like(share, gauge.bound(shares, -1)), like(share, gauge.bound(shares))

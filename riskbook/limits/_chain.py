@@ -32,7 +32,8 @@ def backward(
 @kernel
 def _rates(phi: float, dx: float, rate: float, premium: float) -> tuple[float, float]:
     diffusion = phi * phi * premium / (2 * dx * dx)
-    return diffusion * (1 + dx), diffusion + (rate + phi * premium) / dx
+    down, up = max(-rate, 0.0), max(rate, 0.0) + phi * premium  # each drift goes its own way
+    return diffusion * (1 + dx) + down / dx, diffusion + up / dx
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The law of terminal wealth, from the probabilities that the forward equation leaves on a grid."""
+"""The distribution of terminal wealth, from the Fokker-Planck equation's solution on a grid."""
 
 import math
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ def log_wealth(x: Any, shift: float) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class WealthDistribution:
-    """A law that the measures accept: of terminal wealth, or of profit if it is shifted.
+    """A distribution that the measures accept: of terminal wealth, or of profit if it is shifted.
 
     Its methods take numbers or arrays, as scipy's do. Get one from `Solution.terminal_wealth` or
     `Solution.profit`.

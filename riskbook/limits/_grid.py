@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import integrate
 
 from riskbook._checks import Array
+from riskbook._lazy import integrate
 
 _PILOT = 8001  # points at which the limit's shape is probed
 _SHORTEST = 0.002  # the smallest length in log wealth that the grid follows, as at a jump
@@ -19,7 +19,7 @@ def half_width(interest: float, unit: float, gamma: float, width: float) -> floa
     `interest` and `unit` are the rate and the Sharpe ratio over the whole horizon.
     """
     spread = unit / gamma
-    return min(interest + spread * max(unit, spread / 2) + width * max(spread, 1.5), _WIDEST)
+    return min(abs(interest) + spread * max(unit, spread / 2) + width * max(spread, 1.5), _WIDEST)
 
 
 def dates(horizon: float, steps: int) -> Array:

@@ -1,4 +1,4 @@
-"""Monotone implicit schemes for the HJB equation and the forward equation, in x = log wealth.
+"""Monotone implicit schemes for the HJB and Fokker-Planck equations, in x = log wealth.
 
 Up to a constant the value is W^(1 - γ) f / (1 - γ), with f = base + (1 - γ) h. For an allocation
 a, and with v = a²κ²/2,
@@ -16,7 +16,7 @@ from riskbook._checks import Array
 from riskbook._jit import kernel
 
 _TOLERANCE = 1e-10  # of the relative gain in value from one more round of policy iteration
-_SUBSTEPS = 4  # of the forward equation in each step; they share one factorisation
+_SUBSTEPS = 4  # of the Fokker-Planck equation in each step; they share one factorisation
 
 _SOLVED, _UNSETTLED, _UNSTABLE = 0, 1, 2
 

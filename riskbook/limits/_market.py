@@ -7,10 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from riskbook import _checks
+from riskbook import _checks, _doubts
 from riskbook._checks import Array, within
 from riskbook._labels import like
-from riskbook.limits._bounds import MEASURES, largest_spread, loss_share
+from riskbook.limits._bounds import (
+    MEASURES,
+    interest_rate,
+    largest_spread,
+    loss_share,
+    warn_if_cash_breaks,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +26,7 @@ class Market:
     Parameters
     ----------
     rate : float
-        The bond's interest rate, at least 0.
+        The bond's interest rate, a year. It may be negative.
     premium : float, array_like of shape (n,) or Series
         Each asset's expected return above `rate`. A Series names the assets.
     volatility : float, array_like of shape (n, d) or DataFrame
@@ -39,7 +45,7 @@ class Market:
     volatility: Any
 
     def __post_init__(self) -> None:
-        rate = _checks.number("rate", self.rate, at_least=0)
+        rate = interest_rate(self.rate)
         premium = np.atleast_1d(_checks.finite("premium", self.premium)).copy()
         names, loadings = _names(self.premium, self.volatility), self.volatility
         if isinstance(loadings, pd.DataFrame):
@@ -56,6 +62,8 @@ class Market:
                 "The rows of volatility are linearly dependent, so some mix of the assets has no "
                 "risk. Drop the redundant asset."
             )
+        _doubts.if_percent("premium", premium, 2)
+        _doubts.if_percent("volatility", loadings, 5)
         object.__setattr__(self, "rate", rate)
         object.__setattr__(self, "premium", premium if names is None else pd.Series(premium, names))
         object.__setattr__(self, "volatility", loadings)
@@ -125,6 +133,7 @@ class Market:
         measure, tail = _checks.choice("measure", measure, MEASURES), _checks.tail_probability(tail)
         years = _checks.number("risk_horizon", risk_horizon, above=0)
         shares = within("share", share, 0)
+        warn_if_cash_breaks(shares, self.rate * years)
         unit = float(np.linalg.norm(self.volatility)) * math.sqrt(years)
         reward = float(self.premium.sum()) * years / unit
         short, long = (

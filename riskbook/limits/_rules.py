@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
 
 from riskbook import _checks
 from riskbook._checks import Array
+from riskbook._lazy import optimize, special
 from riskbook.limits._bounds import Gauge
 
 Limit = Callable[[Any, Any], Any]
@@ -156,14 +156,14 @@ def _largest_tail(old: Gauge) -> float:
     spread = float(old.bound(np.zeros(1))[0]) * old.unit
     if spread > 1e-7:
         return _matching_tail(old, spread)
-    # With no interest the free position can be zero. A minute one stands in, and the answer is
-    # then shaded to the safe side.
+    # With no interest, or less, the free position can be zero. A minute one stands in, and the
+    # answer is then shaded to the safe side.
     return _matching_tail(old, 1e-7) * (1 - 1e-5)
 
 
 def _matching_tail(old: Gauge, spread: float) -> float:
     """The tail at which the other measure of a position with this `spread` is zero."""
-    growth = old.rate * old.risk_horizon + old.unit * spread
+    growth = max(old.rate, 0) * old.risk_horizon + old.unit * spread
     if old.measure == "tce":
         return float(special.ndtr(spread / 2 - growth / spread))
 

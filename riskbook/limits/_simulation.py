@@ -5,12 +5,14 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from riskbook import _checks, _random
+from riskbook import _checks, _memory, _random
 from riskbook._checks import Array
 from riskbook._jit import kernel
+from riskbook._threads import progress
 from riskbook.limits._solution import Solution
 
 _DAYS = 250  # trading days in a year
+_MOST_CHECKS = 10_000_000
 _BUCKETS = 2**15  # equal parts of the grid's range, each of which knows its first node
 
 
@@ -38,16 +40,17 @@ def simulate_wealth(
         Wealth, not profit: compare it with `Solution.terminal_wealth`.
     """
     _checks.instance("solution", solution, Solution, "from limits.solve")
-    position = np.zeros(_checks.integer("paths", paths, at_least=1))
+    position = np.zeros(_memory.size("paths", paths, 32))
     stream, shocks = _random.states(seed, 1), np.empty(len(position))
     x, times, gauge = solution._x, solution._times, solution._gauge
     if check_every is not None:
-        gap = _checks.number("check_every", check_every, above=0) / _DAYS
+        least = solution.horizon * _DAYS / _MOST_CHECKS
+        gap = _checks.number("check_every", check_every, at_least=least) / _DAYS
         checks = math.ceil(solution.horizon / gap * (1 - 1e-12))
         times = np.r_[gap * np.arange(checks), solution.horizon]
     first = np.searchsorted(x, np.linspace(x[0], x[-1], _BUCKETS + 1), side="right") - 1
     first, wealth = np.minimum(first, len(x) - 2), solution.wealth * np.exp(x)
-    for t, dt in zip(times[:-1], np.diff(times), strict=True):
+    for t, dt in zip(progress(times[:-1], "Simulating"), np.diff(times), strict=True):
         volatility = gauge.sharpe * solution.allocation(wealth, t)
         _random.fill_normal(stream, shocks)
         _advance(position, shocks, x, first, volatility, gauge.rate, gauge.sharpe, dt)

@@ -105,21 +105,22 @@ class Solution:
 
     @cached_property
     def terminal_wealth(self) -> WealthDistribution:
-        """The law of wealth at the horizon, from the forward equation (Corollary 1)."""
+        """The distribution of wealth at the horizon (the Fokker-Planck equation, Corollary 1)."""
         x, gauge = self._x, self._gauge
         start = int(np.abs(x).argmin())
         masses = self._forward(x, self._times, self._policy, gauge.rate, gauge.sharpe, start)
         if (escaped := masses[0] + masses[-1]) > 1e-6:
             raise RuntimeError(
-                f"A probability of {escaped:.2g} reaches the edge of the grid, so the law of "
-                "terminal wealth would be cut off. Raise width, nodes or risk_aversion."
+                f"A probability of {escaped:.2g} reaches the edge of the grid, so the "
+                "distribution of terminal wealth would be cut off. Raise width, nodes or "
+                "risk_aversion."
             )
         edges = np.r_[x[0], (x[1:] + x[:-1]) / 2, x[-1]] + math.log(self.wealth)
         return WealthDistribution(edges, masses)
 
     @property
     def profit(self) -> WealthDistribution:
-        """The law of terminal less initial wealth, whose VaR and shortfall are losses."""
+        """The distribution of terminal less initial wealth, whose VaR and ES are losses."""
         return replace(self.terminal_wealth, shift=-self.wealth)
 
     def _state(self, wealth: Any, t: Any) -> tuple[Array, Array]:

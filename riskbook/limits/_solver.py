@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from riskbook import _checks
+from riskbook import _checks, _memory
 from riskbook._checks import Array
 from riskbook.limits import _chain, _grid, _implicit
-from riskbook.limits._bounds import Gauge
+from riskbook.limits._bounds import Gauge, cash_risk
 from riskbook.limits._rules import as_limit, limit_shares
 from riskbook.limits._solution import Solution, best_allocation
 
 _SCHEMES: dict[str, Any] = {"implicit": _implicit, "markov-chain": _chain}
+_BYTES = 80  # for each node at each date
 _COARSE = 0.005  # a grid error above this draws a warning
 
 
@@ -47,7 +48,8 @@ def solve(
     measure : {"var", "tce"}
         What is limited. TCE, the tail conditional expectation, is expected shortfall.
     rate : float
-        The interest rate, at least 0.
+        The interest rate. Below 0, even cash breaks a tight enough limit. The trader then holds
+        cash, and there is a warning if that is likely to happen.
     sharpe : float
         The market's highest Sharpe ratio, as `Market.sharpe` gives.
     risk_aversion : float
@@ -60,7 +62,8 @@ def solve(
         Wealth at t = 0, in the limit's unit. The grid is centred on it.
     method : {"implicit", "markov-chain"}
         A monotone implicit scheme with policy iteration, on a grid that adapts to the limit; or
-        the paper's explicit scheme on an even grid, which is far less accurate for its time.
+        our reconstruction of the paper's explicit Markov chain, on an even grid, which is far
+        less accurate for its time.
     nodes, steps : int
         The number of points in log wealth and of steps in time. The Markov chain splits each step
         as finely as its stability needs.
@@ -90,8 +93,9 @@ def solve(
     horizon = _checks.number("horizon", horizon, above=0)
     wealth = _checks.number("wealth", wealth, above=0)
     scheme = _SCHEMES[_checks.choice("method", method, _SCHEMES)]
-    nodes = _checks.integer("nodes", nodes, at_least=11)
-    times = _grid.dates(horizon, _checks.integer("steps", steps, at_least=2))
+    steps = _memory.size("steps", steps, 11 * _BYTES, at_least=2)
+    nodes = _memory.size("nodes", nodes, steps * _BYTES, at_least=11, given=f"steps={steps:,}")
+    times = _grid.dates(horizon, steps)
     width = _checks.number("width", width, at_least=1)
     max_exposure = _checks.number("max_exposure", max_exposure, at_least=1)
     rounds = _checks.integer("max_iterations", max_iterations, at_least=1)
@@ -132,9 +136,25 @@ def solve(
             f"The exposure changes by {error:.2g} on a grid half as fine. Raise nodes and steps."
         )
     tables = (x, times, aversion, growth, policy)
-    return Solution(
+    solution = Solution(
         gamma, horizon, wealth, max_exposure, error, limit, gauge, *tables, scheme.forward
     )
+    if gauge.rate < 0:
+        _warn_if_cash_breaks_limit(solution)
+    return solution
+
+
+def _warn_if_cash_breaks_limit(solution: Solution) -> None:
+    x, times, gauge = solution._x, solution._times, solution._gauge
+    start, loss = int(np.abs(x).argmin()), cash_risk(gauge.rate * gauge.risk_horizon)
+    broken = limit_shares(solution._limit, solution.wealth * np.exp(x), times[:, None]) < loss
+    masses = solution._forward(x, times, solution._policy, gauge.rate, gauge.sharpe, start)
+    if broken[0, start] or masses @ broken.any(axis=0) > 0.01:
+        _checks.warn(
+            f"At rate={gauge.rate:g} even cash loses {loss:.3g} of wealth over the risk horizon, "
+            "and wealth may well reach levels at which the limit allows less. The trader then "
+            "holds only cash, and breaks the limit. Loosen it by that much to avoid this."
+        )
 
 
 def _extrapolate(fine: Array, rough: Array, kept: Any) -> None:

@@ -10,18 +10,19 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special, stats
 
 from riskbook import _checks
 from riskbook._checks import Array, within
 from riskbook._labels import like
+from riskbook._lazy import optimize, special, stats
+from riskbook.limits._bounds import interest_rate
 from riskbook.limits._distribution import log_wealth
 from riskbook.limits._solution import unlimited_growth
 
 
 @dataclass(frozen=True)
 class StaticDistribution:
-    """The law of terminal wealth under a static limit, or of profit. The measures accept it.
+    """The distribution of terminal wealth, or profit, under a static limit, for any measure.
 
     It has an atom at `floor`, and under a VaR limit a gap just below. Its methods take numbers
     or arrays. Get one from `StaticSolution.terminal_wealth` or `StaticSolution.profit`.
@@ -93,7 +94,7 @@ class StaticSolution:
     Attributes
     ----------
     terminal_wealth : StaticDistribution
-        The law of wealth at the horizon.
+        The distribution of wealth at the horizon.
     binds : bool
         Whether the limit changes the trader's plan.
     rate, sharpe, risk_aversion, horizon, wealth : float
@@ -110,7 +111,7 @@ class StaticSolution:
 
     @property
     def profit(self) -> StaticDistribution:
-        """The law of terminal less initial wealth, whose VaR and shortfall are losses."""
+        """The distribution of terminal less initial wealth, whose VaR and ES are losses."""
         return replace(self.terminal_wealth, shift=-self.wealth)
 
     @property
@@ -182,7 +183,7 @@ def solve_static(
         _checks.number("floor", floor, above=0),
         _checks.number("wealth", wealth, above=0),
     )
-    rate, sharpe = _checks.number("rate", rate), _checks.number("sharpe", sharpe, above=0)
+    rate, sharpe = interest_rate(rate), _checks.number("sharpe", sharpe, above=0)
     gamma = _checks.number("risk_aversion", risk_aversion, above=0)
     horizon = _checks.number("horizon", horizon, above=0)
     z = float(special.ndtri(_checks.tail_probability(tail)))

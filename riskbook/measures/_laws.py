@@ -8,13 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from riskbook import _checks, _doubts
 from riskbook._checks import Array
-from riskbook._labels import as_pandas
 from riskbook._lazy import special, stats
-from riskbook.measures import _integrate
+from riskbook.measures import _integrate, _no_mean
 from riskbook.measures._sample import Sample, as_sample, checked_sample
-from riskbook.measures._screen import screen
 from riskbook.measures._stable import LOWEST_INDEX, Stable
 
 _MAX_ATOMS = 2**20
@@ -23,7 +20,7 @@ _CONTINUOUS = ("ContinuousDistribution", "Mixture")  # the first has no public n
 
 @dataclass(frozen=True, eq=False)
 class Distribution:
-    """A quantile function from each end, and a formula for the shortfall if there is one."""
+    """A quantile function from each end, and a formula for the ES if there is one."""
 
     ppf: Callable[[Any], Array]
     isf: Callable[[Any], Array]
@@ -63,7 +60,7 @@ def student_shortfall(tail: float, degrees: float) -> float:
     return float(peak * fall * degrees / ((degrees - 1) * tail))
 
 
-def _is_distribution(x: Any) -> bool:
+def is_distribution(x: Any) -> bool:
     return not isinstance(x, pd.Series | pd.DataFrame) and (hasattr(x, "ppf") or hasattr(x, "icdf"))
 
 
@@ -71,7 +68,7 @@ def as_law(
     x: Any, weights: Any = None, nan_policy: str = "raise", name: str = "x", tail: float = 1.0
 ) -> Law:
     """Validate `x` as one distribution, or as one sample that should reach `tail`."""
-    if not _is_distribution(x):
+    if not is_distribution(x):
         return as_sample(x, weights, nan_policy, name, tail)
     if weights is not None:
         raise ValueError(f"weights apply to a sample, and {name} is a distribution. Drop them.")
@@ -117,16 +114,25 @@ def _scipy_law(x: Any) -> Distribution:
             loss_has_no_mean=given["df"] <= 1,
         )
     if type(x.dist) is type(stats.levy_stable):
-        index, skew = given["alpha"], given["beta"]
-        if index >= LOWEST_INDEX:
-            if getattr(x, "parameterization", x.dist.parameterization) == "S0":
-                location -= skew * scale * math.tan(math.pi * index / 2)
-            fast = Stable(index, skew, scale, location)
-            return Distribution(fast.ppf, fast.isf, fast.expected_shortfall)
-        return Distribution(x.ppf, x.isf, loss_has_no_mean=index <= 1 and skew < 1)
+        return _stable_law(x, given["alpha"], given["beta"], scale, location)
     if type(x.dist)._ppf is stats.rv_continuous._ppf:  # scipy would search for every quantile
         return Distribution(x.ppf, x.isf, lambda tail: _shortfall_from_density(x, tail))
     return Distribution(x.ppf, x.isf)
+
+
+def _stable_law(x: Any, index: float, skew: float, scale: float, location: float) -> Distribution:
+    if getattr(x, "parameterization", x.dist.parameterization) == "S0":
+        location -= 0 if index == 1 else skew * scale * math.tan(math.pi * index / 2)
+    elif index == 1:
+        location += 2 / math.pi * skew * scale * math.log(scale)
+    if index >= LOWEST_INDEX:
+        fast = Stable(index, skew, scale, location)
+        return Distribution(fast.ppf, fast.isf, fast.expected_shortfall)
+    return Distribution(
+        lambda q: location + scale * _no_mean.quantile(q, index, skew),
+        lambda q: location - scale * _no_mean.quantile(q, index, -skew),
+        loss_has_no_mean=index <= 1 and skew < 1,
+    )
 
 
 def _shortfall_from_density(x: Any, tail: float) -> float:
@@ -171,40 +177,3 @@ def _unlisted(_: Any) -> Array:
 
 def _without(mapping: dict[str, float], *keys: str) -> dict[str, float]:
     return {key: value for key, value in mapping.items() if key not in keys}
-
-
-def by_column(
-    measure: Callable[[Any], float],
-    x: Any,
-    weights: Any,
-    nan_policy: str,
-    tail: float,
-    *,
-    whole: bool = False,
-) -> Any:
-    """Apply `measure` to `x`, or to each of its columns, keeping their labels.
-
-    Unless it needs the `whole`, it may be given only the lowest `tail` of a large sample.
-    """
-    _checks.choice("nan_policy", nan_policy, ["raise", "omit"])
-
-    def one(x: Any, name: str) -> float:
-        plain = not whole and weights is None and isinstance(x, np.ndarray | pd.Series)
-        lowest = screen(_checks.floats(name, x), tail) if plain else None
-        if lowest is None:
-            return measure(checked_sample(x, weights, nan_policy, name, tail))
-        _doubts.if_short_sample(name, lowest.size, None, tail)
-        return measure(lowest)
-
-    if _is_distribution(x):
-        return measure(as_law(x, weights))
-    x = as_pandas(x)
-    if isinstance(x, pd.DataFrame):
-        risks = [one(column, f"Column {label!r}") for label, column in x.items()]
-        _doubts.if_not_returns("x", _checks.floats("x", x), x.columns)
-        return pd.Series(risks, index=x.columns, dtype=float)
-    values = _checks.floats("x", x)
-    _doubts.if_not_returns("x", values)
-    if values.ndim == 2:
-        return np.array([one(column, f"Column {j}") for j, column in enumerate(values.T)])
-    return one(values if values.ndim and not isinstance(x, pd.Series) else x, "x")

@@ -1,6 +1,6 @@
-"""Distances between two laws, and the bounds that they put on the gap between two risks.
+"""Distances between two distributions, and the bounds that they put on the gap between risks.
 
-Every function takes two laws, `x` and `y`. Each is a sample with no missing values or a
+Every function takes `x` and `y`. Each is a sample with no missing values or a
 distribution, as in `value_at_risk`. Two samples may differ in size; `x_weights` and `y_weights`
 are their observations' probabilities. A distance is in the unit of the returns, and may be ``inf``.
 """
@@ -42,7 +42,7 @@ def uniform_distance(x: Any, y: Any, *, x_weights: Any = None, y_weights: Any = 
 
 
 def kantorovich_distance(x: Any, y: Any, *, x_weights: Any = None, y_weights: Any = None) -> float:
-    """The area between the two quantile functions.
+    """The area between the two quantile functions, also called the Wasserstein-1 distance.
 
     Divided by `tail`, and not before, it bounds the gap between expected shortfalls.
 
@@ -78,7 +78,7 @@ def weighted_kantorovich_distance(
 
 @dataclass(frozen=True)
 class RiskBounds:
-    """How far apart two laws' risks can be. Each field bounds the measure that it is named for."""
+    """How far apart two risks can be. Each field bounds the measure that it is named for."""
 
     value_at_risk: float  # the uniform distance
     expected_shortfall: float  # the tail distance

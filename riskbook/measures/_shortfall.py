@@ -1,4 +1,4 @@
-"""Value-at-Risk and expected shortfall (Rachev's average VaR)."""
+"""Value-at-Risk and expected shortfall (ES, also called AVaR, CVaR or ETL)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from riskbook import _checks, _memory
 from riskbook._checks import Array
 from riskbook._lazy import optimize, sparse
-from riskbook.measures._laws import by_column
+from riskbook.measures._columns import by_column
 from riskbook.measures._sample import Sample, as_sample
 
 
@@ -52,9 +52,10 @@ def expected_shortfall(
     """The mean loss over the worst `tail` of outcomes: the average of the VaRs in that tail.
 
     The observation at the VaR counts with just the share of its probability that fills the tail
-    (equations 6 and 10 of Rachev, 2008). The normal and Student t laws use closed forms. Other
-    distributions are integrated, unless they have an ``expected_shortfall(tail)`` method, and the
-    result is ``inf`` if their losses have no mean. Arguments and result are as in `value_at_risk`.
+    (equations 6 and 10 of Rachev, 2008). The normal and Student t distributions use closed forms.
+    Other distributions are integrated, unless they have an ``expected_shortfall(tail)`` method, and
+    the result is ``inf`` if their losses have no mean. Arguments and result are as in
+    `value_at_risk`.
 
     Examples
     --------
@@ -69,7 +70,7 @@ def expected_shortfall(
 
 
 def hybrid_weights(size: int, decay: float = 0.98) -> Array:
-    """Probabilities for `size` observations, oldest first, each `decay` times the next.
+    """Age weights: probabilities for `size` days, oldest first, each `decay` times the next.
 
     Examples
     --------
@@ -102,7 +103,7 @@ def shortfall_by_minimization(
     method: str = "search",
     nan_policy: str = "raise",
 ) -> ShortfallMinimum:
-    """One sample's shortfall as the minimum over t of ``t + mean(max(-x - t, 0)) / tail``.
+    """One sample's ES as the minimum over t of ``t + mean(max(-x - t, 0)) / tail``.
 
     `method` is "search", which evaluates the formula at each of its kinks (equation 7 of Rachev,
     2008), or "linear-program", which hands it to HiGHS (equation 8). The other arguments are as

@@ -9,7 +9,8 @@ import numpy as np
 
 from riskbook._checks import Array
 from riskbook.measures import _integrate, _spectra
-from riskbook.measures._laws import Law, by_column
+from riskbook.measures._columns import by_column
+from riskbook.measures._laws import Law
 from riskbook.measures._sample import Sample
 from riskbook.measures._spectra import ExponentialSpectrum, ShortfallSpectrum, Spectrum
 
@@ -37,7 +38,8 @@ def spectral_risk(
     -------
     float, or one for each column
         ``inf`` if a distribution's weighted losses diverge, whatever its gains do, and ``-inf`` if
-        only its gains diverge. A sample's measure is always finite, even when its law's is not.
+        only its gains diverge. A sample's measure is always finite, even when its distribution's is
+        not.
 
     Examples
     --------

@@ -1,9 +1,9 @@
-"""Stable laws that have a mean, with quantiles that stay fast and accurate far into the tails.
+"""Stable distributions with a mean, and quantiles that are fast and accurate far into the tails.
 
 For index a > 1, Zolotarev's integral (in the form given by Nolan, 1997) writes the upper tail of
-the standard law as ``P(X > x) = integral of exp(-x**(a / (a - 1)) * V(angle)) / pi``, x > 0.
-V does not depend on x, so it is tabulated once for each law. The nodes crowd exponentially
-toward both ends of the angle's range, where the far tail and the centre are decided.
+the standard distribution as ``P(X > x) = integral of exp(-x**(a / (a - 1)) * V(angle)) / pi``, x >
+0. V does not depend on x, so it is tabulated once for each distribution. The nodes crowd
+exponentially toward both ends of the angle's range, where the far tail and the centre are decided.
 """
 
 import math
@@ -81,19 +81,20 @@ def _invert(tails: Array, power: float, log_v: Array, weights: Array, before: Ar
             # A step of under half the bracket cannot cycle: overshooting would halve the bracket.
             u = u + move if abs(move) < (high - low) / 2 else (low + high) / 2
         else:
-            raise RuntimeError("A stable quantile did not converge. Round the law's parameters.")
+            raise RuntimeError("A stable quantile did not converge. Round its parameters.")
         out[i] = math.exp(u / power)
     return out
 
 
 @dataclass(frozen=True)
 class Stable:
-    """A stable law, with the parameters of scipy's ``levy_stable`` in its default form (S1).
+    """A stable distribution, with the parameters of scipy's ``levy_stable`` in its form S1.
 
     Parameters
     ----------
     index : float from 1.001 to 2
-        The tails fall like ``x**-index``; 2 is the normal law with variance ``2 * scale**2``.
+        The tails fall like ``x**-index``; 2 is the normal distribution with variance ``2 *
+        scale**2``.
     skew : float from -1 to 1
         Below 0, the tail of losses is the heavier.
     scale : float above 0
@@ -151,7 +152,7 @@ class Stable:
         positive = q < upper[2][-1]
         z = np.empty(q.shape)
         z[positive] = _invert(q[positive], self._power, *upper)
-        if not positive.all():  # a forecast asks for one tail of hundreds of laws
+        if not positive.all():  # a forecast asks for one tail of hundreds of distributions
             z[~positive] = -_invert(1 - q[~positive], self._power, *_table(self.index, -skew))
         return np.select([q == 0, q == 1], [np.inf, -np.inf], z)
 
@@ -203,7 +204,7 @@ class Stable:
             raise ValueError(f"x must be one series of 30 or more; got shape {values.shape}.")
         first, centre, third = np.quantile(values, [0.25, 0.5, 0.75])
         if third == first:
-            raise ValueError("Half or more of x is one value, which no stable law can fit.")
+            raise ValueError("Half or more of x is one value, which no stable distribution fits.")
         unit, t = (third - first) / 2, np.arange(1, 11) / 10
         transform = np.array([np.exp(1j * k * (values - centre) / unit).mean() for k in t])
         modulus = np.log(-np.log(np.abs(transform)))

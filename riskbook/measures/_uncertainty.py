@@ -1,17 +1,13 @@
 """Standard errors and confidence intervals for risk estimated from a sample."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from riskbook import _checks, _dates, _memory
-from riskbook._checks import Array
-from riskbook._labels import as_pandas
+from riskbook import _checks
 from riskbook._lazy import special, stats
-from riskbook._threads import progress
 from riskbook.measures._sample import ROUNDING, Sample, as_sample
 
 _BUNCHED = 1.5  # how much wider the interval must become for the usual one to be given up
@@ -54,11 +50,11 @@ def estimate_value_at_risk(
 ) -> Estimate:
     """The VaR of one sample of independent returns, with its sampling error.
 
-    The interval runs between two order statistics chosen from the binomial law, so it covers at
-    least `confidence` whatever the distribution. Its upper end is ``inf`` when even the worst
-    observation is too likely to fall short of the VaR. The standard error is the bootstrap's,
-    computed with no resampling. With `weights`, both are approximations that treat the sample
-    as ``1 / sum(weights**2)`` observations. Other arguments are as in `value_at_risk`.
+    The interval runs between two order statistics chosen from the binomial distribution, so it
+    covers at least `confidence` whatever the distribution. Its upper end is ``inf`` when even the
+    worst observation is too likely to fall short of the VaR. The standard error is the bootstrap's,
+    computed with no resampling. With `weights`, both are approximations that treat the sample as
+    ``1 / sum(weights**2)`` observations. Other arguments are as in `value_at_risk`.
     """
     tail, confidence = _checks.tail_probability(tail), confidence_level(confidence)
     return var_estimate(as_sample(x, weights, nan_policy, tail=tail), tail, confidence)
@@ -68,7 +64,7 @@ def var_estimate(sample: Sample, tail: float, confidence: float) -> Estimate:
     values, cumulative = sample.steps
     size = _effective_size(sample)
     place = max(1, math.ceil(size * (tail - ROUNDING)))
-    # The place-th lowest of `size` uniform draws has a beta law.
+    # The place-th lowest of `size` uniform draws has a beta distribution.
     chances = np.diff(special.betainc(place, size - place + 1, cumulative), prepend=0)
     error = math.sqrt(chances @ (values - chances @ values) ** 2)
     fewest, most = stats.binom.interval(confidence, size, tail)
@@ -138,49 +134,6 @@ def _excess_interval(
     root = np.cbrt(1 + skew * ends)
     low, high = mean - error * 3 * ends / (root**2 + root + 1)  # 3 (root - 1) / skew, safe at 0
     return error, float(threshold + low), float(threshold + high)
-
-
-def bootstrap(
-    x: Any,
-    statistic: Callable[[Array], float],
-    *,
-    block: int = 1,
-    resamples: int = 1000,
-    confidence: float = 0.95,
-    seed: int = 0,
-) -> Estimate:
-    """Any `statistic` of one sample, with a standard error and percentile interval by resampling.
-
-    Each resample joins runs of `block` consecutive observations, wrapping round at the end. Blocks
-    longer than the memory of the series keep its clustering, and so its true sampling error.
-
-    Examples
-    --------
-    >>> returns = np.random.default_rng(0).normal(size=400)
-    >>> round(bootstrap(returns, np.mean).standard_error, 2)
-    0.05
-    """
-    values = as_sample(x).values
-    size = len(values)
-    if size < 2:
-        raise ValueError("x has one observation; the bootstrap needs at least two.")
-    block = _checks.integer("block", block, at_least=1, at_most=size // 2)
-    # Blocks do as well backwards as forwards, but not out of order.
-    fault = _dates.out_of_order("x", x := as_pandas(x)) if block > 1 else ""
-    if fault and _dates.out_of_order("x", x.iloc[::-1]):
-        _checks.warn(f"For blocks of consecutive days, {fault}")
-    resamples = _memory.size("resamples", resamples, 64, at_least=20)
-    confidence = confidence_level(confidence)
-    generator = np.random.default_rng(_checks.integer("seed", seed))
-    runs = np.lib.stride_tricks.sliding_window_view(np.r_[values, values[: block - 1]], block)
-    draws = [
-        statistic(runs[generator.integers(size, size=-(-size // block))].ravel()[:size])
-        for _ in progress(range(resamples), "Resampling")
-    ]
-    results = _checks.finite("statistic", draws, "It must give a number for every resample.")
-    low, high = np.quantile(results, [(1 - confidence) / 2, (1 + confidence) / 2])
-    error = float(results.std(ddof=1))
-    return Estimate(float(statistic(values)), error, float(low), float(high), confidence)
 
 
 def _effective_size(sample: Sample) -> int:

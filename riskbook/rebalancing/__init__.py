@@ -8,7 +8,8 @@ from riskbook.rebalancing._band import exit_time, frictionless_mix, optimal_band
 from riskbook.rebalancing._diagnostics import GroupedBacktest, grouped_backtest, mean_loss
 from riskbook.rebalancing._law import ProfitLaw, distribution, static_var
 from riskbook.rebalancing._market import Band, Market
-from riskbook.rebalancing._simulation import Trading, replay, simulate, simulate_trading
+from riskbook.rebalancing._replay import replay
+from riskbook.rebalancing._simulation import Trading, simulate, simulate_trading
 from riskbook.rebalancing._study import study_cells, study_settings
 
 __all__ = [

@@ -2,9 +2,8 @@
 
 import math
 
-from scipy import integrate, optimize, special
-
 from riskbook import _checks
+from riskbook._lazy import integrate, optimize, special
 from riskbook.rebalancing._market import Band, Market, _require
 
 _DEEPEST = 300.0  # an edge's share of wealth may come within exp(-300) of 0 or 1

@@ -1,13 +1,13 @@
-"""A log return as an increasing function of a standard normal score. That fixes its law."""
+"""A log return as an increasing function of a standard normal score."""
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy import special
-from scipy.interpolate import CubicHermiteSpline
 
 from riskbook._checks import Array
+from riskbook._lazy import interpolate, special
 
 
 def normal_density(z: Array) -> Array:
@@ -38,8 +38,8 @@ class Tabulated:
     """A curve through given points with given slopes. It is straight, so normal, beyond them."""
 
     def __init__(self, scores: Array, log_returns: Array, slopes: Array) -> None:
-        self._forward = CubicHermiteSpline(scores, log_returns, slopes)
-        self._backward = CubicHermiteSpline(log_returns, scores, 1 / slopes)
+        self._forward = interpolate.CubicHermiteSpline(scores, log_returns, slopes)
+        self._backward = interpolate.CubicHermiteSpline(log_returns, scores, 1 / slopes)
 
     @classmethod
     def normal(cls, mean: float, spread: float) -> "Tabulated":
@@ -56,6 +56,6 @@ class Tabulated:
         return self._forward(np.clip(z, *self._forward.x[[0, -1]]), 1)
 
 
-def _extended(spline: CubicHermiteSpline, x: Array) -> Array:
+def _extended(spline: Any, x: Array) -> Array:
     inside = np.clip(x, *spline.x[[0, -1]])
     return spline(inside) + (x - inside) * spline(inside, 1)

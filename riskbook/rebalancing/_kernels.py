@@ -35,7 +35,7 @@ def reflect(
     stream: Stream, state: Array, edges: Pair, prices: Pair,
     steps: int, drift: float, spread: float, growth: float,
 ) -> None:  # fmt: skip
-    """Continuous control. The push in a step is how far the free path's extreme overshoots."""
+    """Continuous control. The regulator's `push` is how far the free path's extreme overshoots."""
     log_mix, cash, cost = state[0], state[1], state[2]
     low, high = math.log(edges[0]), math.log(edges[1])
     ask, bid = prices

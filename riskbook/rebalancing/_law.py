@@ -1,14 +1,14 @@
-"""The law of a portfolio's profit, with no simulation."""
+"""The distribution of a portfolio's profit, with no simulation."""
 
 import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from riskbook import _checks
 from riskbook._checks import Array
+from riskbook._lazy import special
 from riskbook.rebalancing import _transform
 from riskbook.rebalancing._curves import Tabulated, Untraded, normal_density
 from riskbook.rebalancing._market import Band, Market, _Position
@@ -65,7 +65,7 @@ class ProfitLaw:
 
     def expected_shortfall(self, tail: float = 0.01) -> float:
         """The mean loss over the worst `tail` of outcomes."""
-        tail = _checks.number("tail", tail, above=0, below=1)
+        tail = _checks.tail_probability(tail)
         z, weights = _scores(float(special.ndtri(tail)))
         return -float(weights @ self._profit(z))
 
@@ -102,15 +102,15 @@ def distribution(
     days: float,
     wealth: float = 1.0,
     *,
-    tolerance: float = 1e-6,
+    tolerance: float | None = None,
 ) -> ProfitLaw:
-    """The law of profit when the mix is kept in `band` at every instant.
+    """The distribution of profit when the mix is kept in `band` at every instant.
 
     Parameters
     ----------
     market : Market
     band : Band or None
-        None never trades, which gives the static law.
+        None never trades, which gives the static distribution.
     mix : float
         The risky holding divided by the cash, at the start. If it is outside the band, it is
         traded to the nearer edge at once, and the cost counts against the profit.
@@ -118,9 +118,10 @@ def distribution(
         The horizon, in trading days.
     wealth : float
         Cash plus risky holding at the start. Holdings are valued before any cost of selling them.
-    tolerance : float
+    tolerance : float, optional
         The solver refines until `ProfitLaw.error` is below this, and raises RuntimeError if it
-        cannot. The default is 0.001 per 1,000 of wealth.
+        cannot. By default it aims at 1e-6, or 0.001 per 1,000 of wealth. If that is out of reach,
+        as in a very wide band over many years, it gives its best, and warns above 1e-4.
 
     Examples
     --------
@@ -131,7 +132,8 @@ def distribution(
     (102.1, 124.1)
     """
     position = _Position.opened(market, band, mix, days, wealth)
-    tolerance = _checks.number("tolerance", tolerance, at_least=1e-10, at_most=0.01)
+    if tolerance is not None:
+        tolerance = _checks.number("tolerance", tolerance, at_least=1e-10, at_most=0.01)
     if band is None:
         return ProfitLaw(position.wealth, 0.0, _untraded(position))
     if band.lower == band.upper:

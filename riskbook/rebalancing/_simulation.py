@@ -1,22 +1,21 @@
-"""A rebalanced portfolio on simulated paths, or on a real one."""
+"""A rebalanced portfolio on simulated paths."""
 
 import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from riskbook import _checks, _random
+from riskbook import _checks, _memory, _random
 from riskbook._checks import Array
-from riskbook._labels import daily
 from riskbook._threads import in_threads
-from riskbook.rebalancing import _kernels
+from riskbook.rebalancing import _kernels, _narrow
 from riskbook.rebalancing._market import Band, Market, _Position
 
 _BLOCK = 1000  # paths that share a random stream; fixed, so the threads do not change the result
 _MOST_STEPS = 10_000_000
 _PAPER_STEPS = 1000
+_MANY_STEPS = 20_000  # these take seconds for the default number of paths
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +55,14 @@ def simulate(
     paths, seed : int
         A seed gives the same result on any number of threads.
     scheme : {"reflection", "lepingle"}
-        How continuous control is simulated. "reflection" draws the extreme of the log mix within
-        each step, and is exact unless one step spans the band. "lepingle" is the paper's Euler
-        scheme, whose error falls with the square root of the step.
+        How continuous control is simulated. "reflection" solves the Skorokhod problem by drawing
+        the extreme of a Brownian bridge in each step, and is exact unless one step spans the band.
+        "lepingle" is the paper's Euler scheme, whose error falls with the square root of the step.
     steps : int, optional
         The steps to the horizon under continuous control. By default, as few as keep a step from
-        spanning the band, and for "lepingle" at least the paper's 1,000.
+        spanning the band, and for "lepingle" at least the paper's 1,000. Where tiny costs make a
+        band so narrow that reflection would need over 20,000, the default is a few long steps,
+        in each of which the many small trades are summed by the central limit theorem.
 
     Returns
     -------
@@ -95,7 +96,7 @@ def simulate_trading(
 ) -> Trading:
     """As `simulate`, with each path's trading cost and last mix beside its profit."""
     position = _Position.opened(market, band, mix, days, wealth)
-    paths = _checks.integer("paths", paths, at_least=1)
+    paths = _memory.size("paths", paths, 80)
     streams = _random.states(seed, math.ceil(paths / _BLOCK))[:, None]
     scheme = _checks.choice("scheme", scheme, ("reflection", "lepingle"))
     if steps is not None:
@@ -108,6 +109,7 @@ def simulate_trading(
                 "exactly. Drop them, or drop check_every."
             )
 
+    kernel: Any
     if band is None:
         kernel, steps, step = None, 0, 0.0
     elif check_every is not None:
@@ -116,6 +118,12 @@ def simulate_trading(
     elif band.lower == band.upper:
         log_return = _normal(streams[0], *position.constant_mix(), paths)
         return Trading(wealth * np.expm1(log_return), np.zeros(paths), np.full(paths, band.lower))
+    elif (
+        (scheme, steps) == ("reflection", None)
+        and _fewest_steps(position, band, scheme) > _MANY_STEPS
+        and (long := _narrow.long_steps(position, band))
+    ):
+        kernel, steps, step = _narrow.advance, long, position.years / long
     else:
         kernel = _kernels.reflect if scheme == "reflection" else _kernels.lepingle
         steps = _steps(position, band, scheme, steps)
@@ -154,64 +162,34 @@ def _terms(position: _Position) -> tuple[_kernels.Pair, _kernels.Pair]:
     return edges, (1 + market.buy_cost, 1 - market.sell_cost)
 
 
-def _steps(position: _Position, band: Band, scheme: str, steps: int | None) -> int:
-    """`steps`, or the default, if a step is then too short to reach from one edge to the other."""
+def _fewest_steps(position: _Position, band: Band, scheme: str) -> int:
+    """The steps that leave each too short to reach from one edge to the other."""
     market, room = position.market, math.log(band.upper / band.lower)
     if scheme == "lepingle":  # it trades as if cash stood still, so overshoots by this factor
         room = min(room, 1) / (1 + (1 + market.buy_cost) * band.upper)
     longest = min(
         (room / (6 * market.volatility)) ** 2, room / (6 * abs(market.mix_drift) + 1e-300)
     )
-    needed = math.ceil(position.years / max(longest, 1e-300))
+    return math.ceil(position.years / max(longest, 1e-300))
+
+
+def _steps(position: _Position, band: Band, scheme: str, steps: int | None) -> int:
+    """`steps`, or the default, if they are enough."""
+    needed = _fewest_steps(position, band, scheme)
     if needed > _MOST_STEPS:
         raise ValueError(
             f"The {scheme} scheme would need over {_MOST_STEPS:,} steps for the band from "
             f"{band.lower:.8g} to {band.upper:.8g}. Use check_every, or a shorter horizon."
         )
     if steps is None:
+        if needed > 5 * _MANY_STEPS:
+            _checks.warn(
+                f"The band is so narrow that each path takes {needed:,} steps, which can take "
+                "minutes. rebalancing.distribution needs no paths, and check_every needs few steps."
+            )
         return needed if scheme == "reflection" else max(needed, _PAPER_STEPS)
     if steps < needed:
         raise ValueError(
             f"steps must be at least {needed} here, or one step could span the band; got {steps}."
         )
     return steps
-
-
-def replay(
-    market: Market,
-    band: Band | None,
-    returns: Any,
-    mix: float,
-    wealth: float = 1.0,
-    check_every: int = 1,
-) -> pd.DataFrame:
-    """Follow a policy along one history of the risky asset's daily simple `returns`, oldest first.
-
-    Only the market's interest rate, costs and length of year are used. The mix is checked at the
-    close of every `check_every`-th day. The other arguments are as in `distribution`.
-
-    Returns
-    -------
-    DataFrame
-        ``wealth``, ``mix`` and the ``cost`` paid so far, after each day's trade. A Series lends
-        it its index.
-
-    Examples
-    --------
-    >>> history = replay(Market(0, 0.05, 0.2), Band(1, 1), [-0.5, 1.0], mix=1, wealth=100)
-    >>> history["wealth"].tolist()
-    [75.0, 112.5]
-    """
-    position = _Position.opened(market, band, mix, 1, wealth)
-    every = _checks.integer("check_every", check_every, at_least=1)
-    values = daily("returns", returns)
-    if values.min() <= -1:
-        raise ValueError(
-            f"returns must be above -1; got {values.min():g}. They are fractions: write 1% as 0.01."
-        )
-    growth = market.rate / market.days_per_year
-    history = _kernels.follow(
-        np.array(values), position.cash, position.mix, *_terms(position), every, growth
-    )
-    history[:, 2] += position.cost
-    return pd.DataFrame(history, values.index, ["wealth", "mix", "cost"])

@@ -1,30 +1,36 @@
-"""The law of the log return under continuous control, from its characteristic function.
+"""The log return's distribution under continuous control, from its characteristic function.
 
-With y the log mix, and L and U the total pushes that keep it in the band, log wealth is
-``rate * T + log(cash) - c_l * L + c_u * U + log(1 + exp(y))``. The expectation of ``exp(ik ...)``
-solves a heat equation in y whose slope at each edge is ``ik c`` times its value. Galerkin's method
-in Legendre polynomials solves that, and a cosine series inverts the transform.
+With y the log mix, and L and U the regulators that keep it in the band, log wealth is
+``rate * T + log(cash) - c_l * L + c_u * U + log(1 + exp(y))``. By the Feynman-Kac formula, the
+expectation of ``exp(ik ...)`` solves a diffusion equation in y with Robin boundary conditions: its
+slope at each edge is ``ik c`` times its value. Galerkin's method in Legendre polynomials solves
+that, and the COS method of Fang and Oosterlee inverts the transform.
 """
 
 import math
 from dataclasses import dataclass
 from functools import cache
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
-from scipy import fft, special
 
+from riskbook import _checks
 from riskbook._checks import Array
+from riskbook._lazy import fft, special
+from riskbook._threads import progress
 from riskbook.rebalancing._curves import Tabulated, normal_density
 from riskbook.rebalancing._market import Band, _Position, _share
 
 Complex = NDArray[np.complexfloating[Any, Any]]
 
 _REACH = 7.5  # standard deviations; a path goes further with a probability below 1e-13
-_MOST_TERMS, _MOST_MODES = 4096, 160
-_CHECKED = np.linspace(-1, 1, 149) * special.ndtri(1e-4)  # scores at which quantiles must settle
+_MOST_TERMS, _MOST_MODES = 9000, 160
+_CHUNK = 1000  # frequencies in memory at once
+_AIM, _FINE, _USABLE = 1e-6, 1e-4, 1e-2  # errors, for a caller who sets no tolerance
+_CHECKED = np.linspace(-1, 1, 149) * NormalDist().inv_cdf(1e-4)  # where quantiles must settle
 
 
 @dataclass(frozen=True)
@@ -126,12 +132,12 @@ def _derivative(modes: int) -> Array:
 
 
 def _invert(terms: Array, low: float, high: float) -> Tabulated | None:
-    """The law with these cosine coefficients, or None if the series is too rough to be one."""
+    """The distribution with these cosine coefficients, or None if the series is too rough."""
     size = max(4096, 4 * len(terms))
     orders, place = np.arange(1, len(terms)), np.arange(1, size) / size
     cdf = place + fft.dst(terms[1:] / (np.pi * orders), type=1, n=size - 1)
     pdf = fft.dct(np.r_[1, terms[1:]], type=1, n=size + 1)[1:-1] / (high - low)
-    # Far out, the series is only ripple. Its size shows at the two ends, where the law has no mass.
+    # Far out, the series is only ripple. Its size shows at the two ends, where there is no mass.
     end = size // 50
     ripple = max(np.abs(cdf[:end]).max(), np.abs(1 - cdf[-end:]).max(), 1e-12)
     sound = (np.minimum(cdf, 1 - cdf) > 100 * ripple) & (pdf > 0) & (np.diff(cdf, prepend=0) > 0)
@@ -149,9 +155,9 @@ def _gap(first: Tabulated | None, second: Tabulated | None) -> float:
     return float(np.abs(first.log_return(_CHECKED) - second.log_return(_CHECKED)).max())
 
 
-def solve(position: _Position, band: Band, tolerance: float) -> tuple[Tabulated, float]:
-    """The law of the log return, and how far its quantiles moved in the last refinements."""
-    strip = _Strip.around(position, band)
+def solve(position: _Position, band: Band, required: float | None) -> tuple[Tabulated, float]:
+    """The distribution, and how far its quantiles moved in the last refinements."""
+    strip, tolerance = _Strip.around(position, band), required or _AIM
     modes = min(8 + math.ceil(2.4 * (strip.high - strip.low) / strip.spread), _MOST_MODES)
     mean = float(np.angle(strip.characteristic(np.array([1e-3]), modes, 8))[0]) / 1e-3
     low, high = strip.support(mean)
@@ -160,7 +166,9 @@ def solve(position: _Position, band: Band, tolerance: float) -> tuple[Tabulated,
 
     def coefficients(first: int, last: int, modes: int, steps: int) -> Array:
         k = np.arange(first, last) * np.pi / (high - low)
-        shifted = strip.characteristic(k, modes, steps) * np.exp(-1j * k * low)
+        chunks = progress(np.array_split(k, math.ceil(len(k) / _CHUNK)), "Summing the series")
+        shifted = np.concatenate([strip.characteristic(each, modes, steps) for each in chunks])
+        shifted *= np.exp(-1j * k * low)
         return shifted.real.astype(float)
 
     error, terms = math.inf, coefficients(0, 32, modes, steps)
@@ -170,7 +178,7 @@ def solve(position: _Position, band: Band, tolerance: float) -> tuple[Tabulated,
         terms = np.r_[terms, coefficients(len(terms), count, modes, steps)]
         law = _invert(terms, low, high)
         error = _gap(shorter, law)
-        if error > tolerance / 2 and np.abs(terms[-8:]).max() > 1e-13:
+        if error > tolerance / 2 and np.abs(terms[-8:]).max() > 1e-13 and count < _MOST_TERMS:
             continue
         modes, steps = modes + max(4, modes // 5), steps + steps // 4
         terms = coefficients(0, count, modes, steps)
@@ -179,6 +187,13 @@ def solve(position: _Position, band: Band, tolerance: float) -> tuple[Tabulated,
         if finer is not None and error <= tolerance:
             return finer, error
         law = finer
+    if required is None and law is not None and error <= _USABLE:
+        if error > _FINE:
+            _checks.warn(
+                f"The distribution's quantiles are accurate only to about {error:.1g} of wealth. "
+                "Compare them with those of rebalancing.simulate."
+            )
+        return law, error
     reached = f"its quantiles still move by {error:.1g}" if error < math.inf else "it is too rough"
     raise RuntimeError(
         f"The distribution has not converged to tolerance={tolerance:g}: {reached}. Raise the "

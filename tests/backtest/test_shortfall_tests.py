@@ -103,3 +103,25 @@ def test_no_exceedances_is_no_evidence_of_too_low_a_shortfall():
 def test_bad_input_is_explained(call, message):
     with pytest.raises(ValueError, match=message):
         call(np.ones(30))
+
+
+@pytest.mark.filterwarnings("ignore:The McNeil-Frey test needs")
+@pytest.mark.parametrize("alternative", ["less", "two-sided", "greater"])
+def test_mcneil_frey_keeps_its_size_with_few_exceedances_from_a_heavy_tail(alternative):
+    law = stats.t(3)
+    var, shortfall = rb.value_at_risk(law, 0.025), rb.expected_shortfall(law, 0.025)
+    pvalues = [
+        backtest.mcneil_frey(
+            x, var, shortfall, alternative=alternative, simulations=99, seed=n
+        ).pvalue
+        for n, x in enumerate(law.rvs((400, 250), random_state=0))
+    ]
+    assert np.mean(np.array(pvalues) <= 0.05) < 0.065
+
+
+def test_mcneil_frey_finds_a_shortfall_that_is_too_high():
+    law = stats.t(5)
+    var, shortfall = rb.value_at_risk(law, 0.025), rb.expected_shortfall(law, 0.025)
+    x = law.rvs(2500, random_state=0)
+    for alternative in ("less", "two-sided"):
+        assert backtest.mcneil_frey(x, var, 1.3 * shortfall, alternative=alternative).pvalue < 0.01

@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import os
 import platform
 import re
 import sys
@@ -10,13 +9,23 @@ from functools import partial
 from importlib import metadata
 from pathlib import Path
 
+from riskbook._threads import cores
 from riskbook._tools.notebook.chapters import book_root
 from tests.benchmarks.commands import time_commands
 from tests.benchmarks.jobs import JOBS
 from tests.benchmarks.measure import compiling, measure
 
 PAGE = book_root() / "book" / "guides" / "speed.md"
-LIBRARIES = ("numba", "numpy", "pandas", "scipy", "empyrical-reloaded", "quantecon", "skfolio")
+LIBRARIES = (
+    "arch",
+    "numba",
+    "numpy",
+    "pandas",
+    "scipy",
+    "empyrical-reloaded",
+    "quantecon",
+    "skfolio",
+)
 
 
 def digits(value):
@@ -49,7 +58,7 @@ def machine():
     model = re.search(r"model name\s*: (.+)", cpu.read_text()) if cpu.exists() else None
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in LIBRARIES)
     return (
-        f"Measured on {os.cpu_count()} cores ({model[1] if model else platform.machine()}) under "
+        f"Measured on {cores()} cores ({model[1] if model else platform.machine()}) under "
         f"{platform.system()}, with Python {platform.python_version()}, {versions}."
     )
 
@@ -67,7 +76,7 @@ def compare(jobs):
         except AssertionError as error:
             sys.exit(f"The answers differ, so there is no ratio to report:{error}")
         ratio = theirs / ours.warm
-        goal = f"{job.goal:g}, {'met' if ratio >= job.goal else '**missed**'}"
+        goal = f"{job.goal:.3g}, {'met' if ratio >= job.goal else '**missed**'}"
         times = duration(ours.warm), job.against, duration(theirs)
         ratios.append([job.title, *times, digits(rounded_down(ratio)), goal])
         growth = ""

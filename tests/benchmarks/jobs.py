@@ -4,6 +4,8 @@ A side is a function that does the untimed setting up, and returns the call to t
 `scale`, which multiplies the size of the problem.
 """
 
+import subprocess
+import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,6 +23,7 @@ MARKET = rebalancing.Market(0.04, 0.085, 0.20, 0.01, 0.01)
 BAND = rebalancing.Band(0.58072, 0.93355)  # optimal at a risk aversion of 5
 MIX = 0.5809  # the safe start, where trading matters most
 WINDOW, STEPS, PILOT = 2500, 1000, 4_000_000
+SMALL = "[(n % 17 - 8) / (n + 1) for n in range(250)]"  # its 1% VaR is its third worst
 WEALTH = np.geomspace(0.1, 10, 41)  # where exposures are compared
 
 
@@ -101,6 +104,30 @@ def rolling(scale=1):
 def _both_forecasts(returns):
     found = forecast.historical(returns, 0.01, window=WINDOW)
     return found.value_at_risk.to_numpy(), found.expected_shortfall.to_numpy()
+
+
+def percent(fits):
+    """The S&P 500 returns that give so many windows of 1,000, the last of them ending with 2009."""
+    return 100 * rb.data.returns("sp500", end=2009).to_numpy()[-(999 + fits) :]
+
+
+def daily_garch(likelihood, leverage, scale=1):
+    returns = percent(round(1000 * scale))
+
+    def run():
+        found = forecast.garch(returns, innovations=likelihood, leverage=leverage, refit_every=1)
+        return np.r_[found.value_at_risk, found.next_value_at_risk]
+
+    return run
+
+
+def daily_arch(likelihood, leverage, scale=1):
+    return peers.arch_daily_var(percent(round(1000 * scale)), 1000, likelihood, leverage)
+
+
+def in_new_process(code):
+    command = [sys.executable, "-c", code]
+    return lambda: float(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
 
 def dynamic_var(days):
@@ -235,6 +262,28 @@ JOBS = {
             (1, "pandas `apply`, shortfall only", 50, peers.pandas_shortfall),
         ]
     ],
+    "garch": lambda: [
+        Job(
+            f"{name}, refitted on each of 1,000 days",
+            "a warm-started loop over arch",
+            15,
+            partial(daily_garch, likelihood, leverage),
+            partial(daily_arch, likelihood, leverage),
+            partial(assert_allclose, rtol=0.005),  # arch stops a little short of the maximum
+            "days",
+        )
+        for name, likelihood, leverage in [("GARCH normal", "normal", False), ("GJR t", "t", True)]
+    ],
+    "first-var": lambda: [
+        Job(
+            "First VaR of a small sample, in a new process",
+            "importing NumPy and pandas",
+            1 / 1.3,
+            partial(in_new_process, f"import riskbook; print(riskbook.value_at_risk({SMALL}))"),
+            partial(in_new_process, f"import numpy, pandas; print(-sorted({SMALL})[2])"),
+            same,
+        )
+    ],
     "dynamic-var": lambda: [
         Job(
             f"Dynamic VaR to 0.01 per 1,000, {horizon}",
@@ -272,7 +321,7 @@ JOBS = {
     "hjb": lambda: [
         Job(
             "HJB exposure to 0.001",
-            "the paper's scheme, in numba",
+            "the Markov chain, in numba",
             20,
             partial(exposure, coarsest("implicit")),
             partial(exposure, coarsest("markov-chain")),

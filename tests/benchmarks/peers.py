@@ -1,5 +1,7 @@
 """The same problems, put to other libraries. Each function sets up, and returns what is timed."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 from scipy import sparse, stats
@@ -83,3 +85,26 @@ def skfolio_weights(returns, tail):
     from skfolio.optimization import MeanRisk
 
     return lambda: MeanRisk(risk_measure=RiskMeasure.CVAR, cvar_beta=1 - tail).fit(returns).weights_
+
+
+def arch_daily_var(returns, window, likelihood, leverage):
+    """The next day's 1% VaR from each window. A fit starts from the one of the day before."""
+    from arch import arch_model
+
+    def run():
+        found, guess = [], None
+        for day in range(window, len(returns) + 1):
+            model = arch_model(returns[day - window : day], o=int(leverage), dist=likelihood)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # a guess on a bound is replaced by arch's own
+                fit = model.fit(disp="off", show_warning=False, starting_values=guess)
+            guess = fit.params.to_numpy()
+            mean, constant, *arch, beta = guess[: 4 + leverage]
+            error = fit.resid[-1]
+            variance = constant + beta * fit.conditional_volatility[-1] ** 2
+            variance += (sum(arch) if error < 0 else arch[0]) * error**2
+            quantile = model.distribution.ppf(0.01, guess[4 + leverage :])
+            found.append(-mean - np.sqrt(variance) * quantile)
+        return np.array(found)
+
+    return run

@@ -25,3 +25,11 @@ def test_rolling_forecasts_agree_with_pandas():
         job.agree(ours, theirs)
         with pytest.raises(AssertionError):
             job.agree(ours, theirs[::-1])
+
+
+def test_daily_garch_agrees_with_arch():
+    for job in jobs.JOBS["garch"]():
+        ours, theirs = job.ours(scale=0.01)(), job.peer(scale=0.01)()
+        job.agree(ours, theirs)
+        with pytest.raises(AssertionError):
+            job.agree(ours[1:], theirs[:-1])

@@ -172,7 +172,7 @@ def test_a_limit_that_tightens_for_losers_makes_the_trader_gamble():
         (np.nan, {}, "limit must be"),
         (0.5, {"measure": "VaR"}, "Did you mean 'var'"),
         (0.5, {"risk_aversion": 0}, "risk_aversion must be"),
-        (0.5, {"rate": -0.01}, "rate must be"),
+        (0.5, {"rate": np.nan}, "rate must be"),
         (0.5, {"nodes": 3}, "nodes must be"),
     ],
 )

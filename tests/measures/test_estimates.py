@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import riskbook as rb
+from riskbook.measures import _methods
 
 COVARIANCE = np.array([[4, 1], [1, 1]]) * 1e-4
 
@@ -127,3 +128,39 @@ def test_the_lower_end_keeps_its_promise_when_few_days_carry_the_weight(law):
     samples = law.rvs((500, 1000), random_state=0)
     too_high = [rb.estimate_shortfall(x, 0.01, weights).low > true for x in samples]
     assert np.mean(too_high) <= 0.025
+
+
+@pytest.mark.parametrize(
+    ("draw", "true"),
+    [
+        (lambda g: -1.0 * (g.random(1000) < 0.009), 0.9),
+        (lambda g: -1.0 * (g.random(1000) < 0.002), 0.2),
+        (lambda g: -1.0 * (g.random(1000) < 0.009) + 1e-6 * g.normal(size=1000), 0.9),
+        # Losses capped at 2.4: the cap takes away the mean excess over it.
+        (
+            lambda g: np.maximum(g.normal(size=1000), -2.4),
+            2.665214 - (stats.norm.pdf(2.4) - 2.4 * stats.norm.sf(2.4)) / 0.01,
+        ),
+    ],
+    ids=["defaults", "rare defaults", "nearly tied", "capped"],
+)
+def test_the_interval_keeps_its_promise_when_the_worst_losses_tie(draw, true):
+    generator = np.random.default_rng(0)
+    found = [rb.estimate_shortfall(draw(generator)) for _ in range(500)]
+    assert np.mean([e.low <= true <= e.high for e in found]) > 0.93
+    assert np.median([true - e.low for e in found]) < 0.6
+
+
+def test_the_student_fit_is_scipys():
+    x = stats.t.rvs(4, 0.1, 2, size=2000, random_state=0)
+    degrees, centre, scale = stats.t.fit(x)
+    assert _methods._fit_student(x, None) == pytest.approx((centre, scale, degrees), rel=1e-3)
+
+
+def test_a_student_fit_that_follows_the_stale_days_is_not_passed_off_as_the_risk():
+    generator = np.random.default_rng(0)
+    x = np.where(generator.random(1000) < 0.8, 0, generator.normal(size=1000))
+    with pytest.raises(RuntimeError, match="same return"):
+        rb.portfolio_risk(x + 1e-7 * generator.normal(size=1000), method="monte-carlo")
+    with pytest.warns(UserWarning, match="quiet days"):
+        rb.portfolio_risk(x + 0.01 * generator.normal(size=1000), method="monte-carlo")
