@@ -75,10 +75,12 @@ def simulated_cells(
     """
     rows = pd.DataFrame({"value": values, "error": error, "source_error": source_error})
     results = {}
-    for (setting, days, start), *numbers in rows.itertuples(name=None):
+    for (setting, days, start), value, ours, theirs in rows.itertuples(name=None):
         column = f"{start} start, {day_count(days)}"
         results[setting, days, start] = ledger.Recomputed(
-            *numbers,
+            value,
+            ours,
+            theirs,
             evidence=evidence,
             sample=f"{setting}, {column}",
             group=f"{quantity}, {column}",
