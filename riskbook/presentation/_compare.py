@@ -29,7 +29,8 @@ def compare(
         ours = f"**Table {number}.** " if number else ""
         say(f"{ours}*{name}: not compared, because this run's parameters are not the source's.*")
         return
-    entries = ledger.judge(source, table, results)
+    if not (entries := ledger.judge(source, table, results)):  # none of its rows is counted
+        return
     html = markup.comparison(entries)
     if len(entries) > _FOLD_AFTER:
         html = markup.folded(f"Show the {len(entries)} comparisons", html)
