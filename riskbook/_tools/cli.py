@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from riskbook import __version__
+from riskbook._imports import skip_iri_parser
 from riskbook._tools import UserError
 from riskbook._tools.notebook import chapters, parameters
 
@@ -21,7 +22,6 @@ def _build(options: argparse.Namespace) -> None:
         pdf.check_tools()
     print(f"Open {build(root, out)}", flush=True)
     if options.pdf:
-        print("Printing the PDF", flush=True)
         print(f"Open {pdf.write_pdf(root, out)}")
 
 
@@ -125,6 +125,19 @@ def _class_grade(options: argparse.Namespace) -> None:
     print("\n".join(lines))
 
 
+def _class_export(options: argparse.Namespace) -> None:
+    from riskbook._tools.classroom.export import export
+
+    lines = export(
+        options.course,
+        options.assignment,
+        options.site,
+        column=options.column,
+        worksheet=options.worksheet,
+    )
+    print("\n".join(lines))
+
+
 def _add_class_commands(parser: argparse.ArgumentParser) -> None:
     steps = parser.add_subparsers(title="steps", metavar="STEP", required=True)
 
@@ -141,7 +154,7 @@ def _add_class_commands(parser: argparse.ArgumentParser) -> None:
     add("--name-column", metavar="HEADING", help="the column of names, if it is not found")
     add("--encoding", metavar="NAME", help="such as cp1250, if names come out wrong")
 
-    add = step("release", _class_release, "write each student's notebook")
+    add = step("release", _class_release, "write the notebooks to hand out")
     add("course", type=Path, metavar="COURSE", help="the course folder")
     add("assignment", metavar="ASSIGNMENT", help="a name from `class list`, or a notebook's path")
 
@@ -160,6 +173,13 @@ def _add_class_commands(parser: argparse.ArgumentParser) -> None:
     add("--timeout", type=float, metavar="SECONDS", help="for each cell (default: 30, or as last)")
     add("--workers", type=int, metavar="N", help="students at once (default: the cores, up to 8)")
     add("--again", action="store_true", help="run every submission, even those graded before")
+
+    add = step("export", _class_export, "write the grades and feedback for Canvas or Moodle")
+    add("course", type=Path, metavar="COURSE", help="the course folder")
+    add("assignment", metavar="ASSIGNMENT", help="a graded assignment")
+    add("--for", dest="site", required=True, choices=["canvas", "moodle"], help="the site")
+    add("--column", metavar="HEADING", help="the site's heading for these grades")
+    add("--worksheet", type=Path, metavar="FILE", help="Moodle's grading worksheet, to fill in")
 
     step("list", _class_list, "show the assignments and their questions")
 
@@ -235,6 +255,7 @@ def _parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     options = _parser().parse_args(arguments)
+    skip_iri_parser()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may lie outside the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

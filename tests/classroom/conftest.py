@@ -15,18 +15,20 @@ import pytest
 from nbformat import v4
 
 from riskbook._tools import cli
-from riskbook._tools.classroom import feedback, grade, marking, release, work
-from riskbook._tools.classroom.assignment import Assignment, bundled, cells_of
+from riskbook._tools.classroom import marking, release, running, work
+from riskbook._tools.classroom.assignment import Assignment, bundled
+from riskbook._tools.classroom.cells import cells_of
 from riskbook._tools.classroom.kernel import Ran
 from riskbook._tools.classroom.roster import Student
 
 
 class InProcess:
-    """Runs cells with `exec`. It cannot stop a loop, so test_kernels.py uses real kernels."""
+    """Runs cells with `exec`. It cannot stop a loop, so a TimeoutError stands for one."""
 
     alive = True
 
     def __init__(self, stop=None):
+        plt.switch_backend("agg")
         self.names = {"__name__": "student"}
 
     def run(self, source, timeout):
@@ -34,6 +36,8 @@ class InProcess:
             warnings.simplefilter("ignore")
             try:
                 exec(source, self.names)
+            except TimeoutError:
+                return Ran("timeout", "it was stopped")
             except Exception as error:
                 return Ran(type(error).__name__, str(error), text.getvalue())
         return Ran(text=text.getvalue())
@@ -88,9 +92,11 @@ class Desk:
         handout = release.personal(self.blank, name, Student(student, student), self.values)
         self.paper = Paper(handout, self.assignment)
 
-    def mark(self, start=InProcess, timeout=30):
+    def mark(self, start=InProcess, timeout=30, show=False):
         cells, blanks = cells_of(self.paper.notebook), cells_of(self.blank)
         done = work.read(cells, self.assignment, blanks, self.values)
+        if not show:  # drawing the figure is the slowest step
+            done.steps = [step for step in done.steps if step.role != "show"]
         self.result = marking.mark(done, self.assignment, self.values, start, timeout)
         self.statuses = {status for status, _ in self.result["events"]}
         self.points = {name: each["points"] for name, each in self.result["questions"].items()}
@@ -107,7 +113,6 @@ def _prepared(name):
 
 @pytest.fixture(scope="session")
 def desk():
-    plt.switch_backend("agg")
     return Desk
 
 
@@ -159,6 +164,12 @@ class School:
         path = self.home / "handouts" / f"{self.name}-{Student(student, '').stem}.ipynb"
         return Paper(nbformat.read(path, 4), Assignment(self.home / "source.ipynb"))
 
+    def posted(self, typed):
+        """The class's notebook, with something typed for the id."""
+        path = self.home / "class-notebook" / f"{self.name}.ipynb"
+        paper = Paper(nbformat.read(path, 4), Assignment(self.home / "source.ipynb"))
+        return paper.change("student-id", '""', typed)
+
     def hand_in(self, name, content):
         (self.inbox / name).parent.mkdir(parents=True, exist_ok=True)
         (self.inbox / name).write_bytes(bytes(content))
@@ -181,6 +192,5 @@ def school(tmp_path, capsys):
 
 @pytest.fixture
 def quick(monkeypatch):
-    """Grade in this process, and write no pages."""
-    monkeypatch.setattr(grade, "Kernel", InProcess)
-    monkeypatch.setattr(feedback, "write_pages", lambda *_: None)
+    """Grade in this process."""
+    monkeypatch.setattr(running, "Kernel", InProcess)

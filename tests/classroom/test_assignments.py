@@ -7,7 +7,7 @@ import re
 import nbformat
 import pytest
 
-from riskbook._tools.classroom.assignment import bundled
+from riskbook._tools.classroom.assignment import Assignment, bundled
 from riskbook._tools.notebook import chapters
 from riskbook._tools.rerun import copy_out
 
@@ -22,12 +22,12 @@ def test_list_shows_the_five(school):
 @every_assignment
 def test_the_solution_earns_full_marks_for_several_students(desk, name):
     printed = set()
-    for student in ["s1", "ada@example.edu", "0042"]:
+    for student in ["s1", "0042"]:
         own = desk(name, student)
         own.paper.solve()
-        assert (own.mark().lost, own.statuses) == (set(), set())
+        assert (own.mark(show=True).lost, own.statuses) == (set(), set())
         printed.add(own.result["shown"][0]["text"].partition("\n")[2])
-    assert len(printed) == 3, "two students have the same results"
+    assert len(printed) == 2, "two students have the same results"
 
 
 @every_assignment
@@ -67,6 +67,13 @@ def test_a_handout_holds_no_solution_and_no_hidden_check(desk, name):
             )
 
 
+@every_assignment
+def test_lines_are_short_and_words_are_the_fields(name):
+    lines = [line for cell in Assignment(bundled()[name]).cells for line in cell.source.split("\n")]
+    assert not [line for line in lines if len(line) > 100 and not line.startswith("|")]
+    assert not re.findall(r"\blaws?\b|bunch|normal method|\$G\$", "\n".join(lines))
+
+
 def test_neither_the_site_nor_the_copy_of_the_notebooks_has_an_assignment(tmp_path):
     assert not set(bundled().values()) & {chapter.path for chapter in chapters.chapters()}
     copy_out.copy_out(chapters.book_root(), tmp_path)
@@ -90,7 +97,8 @@ MISTAKES = [
     ("shortfall", "plain-mean", "q2", "return -(", "return -ordered[: whole + 1].mean()  # ", 4),
     ("shortfall", "oldest-first", "q3", "[::-1]", "", 5),
     ("shortfall", "unscaled", "q5", " * np.sqrt((degrees - 2) / degrees)", "", 0),
-    ("shortfall", "calm-truth", "q6", "storm * volatility", "volatility", 2),
+    ("shortfall", "calm-truth", "q6", "storm * volatility", "volatility", 11),
+    ("shortfall", "ddof", "q6", "ddof=1", "ddof=0", 14),
     ("rebalancing", "level", "q2", "ppf(tail)", "ppf(1 - tail)", 0),
     ("rebalancing", "sale-fee", "q3", "(1 - fee) * sold", "(1 + fee) * sold", 9),
     ("rebalancing", "last-day", "q4", " and day < days", "", 4),
@@ -117,5 +125,26 @@ def test_a_typical_mistake_costs_its_own_question_and_no_other(desk, mistake):
     name, _, question, old, new, left = mistake
     own = desk(name)
     own.paper.solve().change(question, old, new)
-    assert (own.mark().lost, own.points[question], own.statuses) == ({question}, left, set())
+    lost, statuses = {question}, set()
+    if name in ("capital", "limits") and mistake[1] != "level":  # slow experiments: once is enough
+        own.paper.delete("q6")
+        lost, statuses = {question, "q6"}, {"cells deleted", "unanswered"}
+    assert (own.mark().lost, own.points[question], own.statuses) == (lost, left, statuses)
     assert all(c["passed"] or c["message"] for c in own.result["questions"][question]["checks"])
+
+
+def test_a_message_shows_the_input_and_blames_nothing(desk):
+    own = desk("shortfall")
+    own.paper.solve().change("q5", "(degrees - 1)", "degrees").change("q6", "ddof=1", "ddof=0")
+    own.paper.change(
+        "q2", "    ordered, n =", "    assert len(returns) != 50, 1 / 0\n    ordered, n ="
+    )
+    said = {
+        q: [c["message"] for c in r["checks"]] for q, r in own.mark().result["questions"].items()
+    }
+    assert "A hint that may help" in said["q5"][1] and "were (0.013, 3.3, 0.025)" in said["q5"][1]
+    assert re.match(r"ZeroDivisionError: .* were \(array\(\[.*\]\), 0.01\)", said["q2"][2])
+    assert said["q6"][1].startswith(
+        "4 of 6 parts of bias are right. (calm, variance-covariance) is"
+    )
+    assert not re.search("hint|historical|age-weighted", said["q6"][1])

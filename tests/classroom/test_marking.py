@@ -57,23 +57,23 @@ def test_a_formatter_is_no_edit(own):
 
 
 @pytest.mark.parametrize("how", ["in place", "further down"])
-def test_edited_parameters_are_put_back(own, how):
-    expected = own.mark().result["shown"]
+def test_edited_parameters_cost_nothing(own, how):
     if how == "in place":
         own.paper.change("parameters", f"window = {own.values['window']}", "window = 77")
     else:
         own.paper.add("q5", "window = 77")
-    assert (own.mark().lost, own.statuses) == (set(), {"parameters edited"})
-    assert own.result["shown"] == expected
+    assert (own.mark(show=True).lost, own.statuses) == (set(), {"parameters edited"})
+    window = own.values["window"] if how == "in place" else 77  # what the notebook then holds
+    assert f"window {window}," in own.result["shown"][0]["text"]
 
 
-def test_a_classmates_numbers_earn_nothing_hidden(own, desk):
+def test_a_classmates_numbers_earn_only_what_agrees_by_chance(own, desk):
     other, names = desk("backtesting", "s2"), {}
     models = [each.model.source for each in other.assignment.questions if not each.written]
     exec("\n".join(other.assignment.given(other.values) + models), names)
     results = ["hit_rate", "p_values", "one_year_power"]
     own.paper.write("q6", "\n".join(f"{name} = {names[name].tolist()}" for name in results))
-    assert own.mark().points["q6"] <= 2
+    assert own.mark().points["q6"] <= 2 + 16 / 4
 
 
 @pytest.mark.parametrize("blank_first", [True, False])
@@ -140,4 +140,40 @@ def test_an_answer_typed_into_the_question(desk):
 
 def test_half_an_experiment_is_not_shown_as_results(own):
     own.paper.cell("q6").source += "\nhit_rate *= 0\n1 / 0"
-    assert own.mark().result["shown"] == []
+    assert own.mark(show=True).result["shown"] == []
+
+
+HANG = "def count_power(*arguments):\n    raise TimeoutError"
+
+
+def test_a_timeout_hides_no_other_questions_results(own):
+    own.paper.write("q5", HANG)
+    assert (own.mark(show=True).lost, own.statuses) == ({"q5"}, {"timeout"})
+    assert "RiskMetrics" in own.result["shown"][0]["text"] and own.result["stood_in"] == ["q5"]
+
+
+@pytest.mark.parametrize("later", ["x = 1", "# Answer 5\ndef count_power(:"])
+def test_the_model_that_stands_in_for_a_hung_answer_earns_nothing(own, later):
+    own.paper.write("q5", HANG).add("q5-check", copy.deepcopy(own.paper.cell("q5-check")))
+    own.paper.add("q5-check", later)
+    assert (own.mark().lost, own.points["q5"]) == ({"q5"}, 0)
+
+
+def test_a_mistake_costs_once_though_the_experiment_has_several_cells(own):
+    first, _, rest = own.paper.cell("q6").source.partition("records = ")
+    own.paper.change("q1", "[:, rank - 1]", "[:, rank]").write("q6", f"records = {rest}")
+    own.paper.add("data", first.replace("# Answer 6", ""))
+    assert own.mark().lost == {"q1"}
+
+
+def test_an_answer_below_its_check_counts_and_a_later_trial_takes_nothing_away(own, desk):
+    answer = own.paper.cell("q1").source
+    own.paper.write("q1", desk("backtesting").paper.cell("q1").source).add("q1-check", answer)
+    own.paper.add("results", own.paper.cell("q6").source.replace("tail)", "0.2)"))
+    assert not own.mark().lost
+
+
+def test_a_helper_above_a_deleted_check_is_run_first(own):
+    own.paper.change("q5", "0.95", "level()").add("q5", "def level():\n    return 0.95")
+    own.paper.delete("q5-check")
+    assert not own.mark().lost

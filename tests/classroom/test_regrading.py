@@ -2,12 +2,14 @@
 
 import json
 import sys
+import tarfile
+from pathlib import Path
 
 import openpyxl
 import pytest
 from filelock import FileLock
 
-from riskbook._tools.classroom import grade
+from riskbook._tools.classroom import running
 
 
 @pytest.fixture
@@ -55,6 +57,7 @@ def test_a_sender_who_is_not_on_the_roster_is_pointed_out(graded):
     graded.hand_in("Cyrus_5_assignsubmission_file/a.ipynb", graded.paper("9").solve())
     assert graded.grade(graded.inbox)["9"]["q1"] == "4"
     assert "taken for the work of Cy (9)" in graded.said
+    assert graded.grade()["9"]["status"] == "check sender; to mark"
 
 
 def test_marks_from_a_colleagues_workbook(graded):
@@ -117,8 +120,9 @@ def test_several_files_a_borrowed_one_and_another_assignment(graded):
     assert [row["status"].split(";")[0] for row in sheet.values()] == [
         "several files",
         "wrong assignment",
-        "another's notebook",
+        "check sender",
     ]
+    assert "another's notebook" in sheet["9"]["status"]
 
 
 def test_an_edited_grade_sheet_is_kept(graded):
@@ -140,7 +144,7 @@ def test_a_failure_of_the_grader_is_nobodys_zero(graded, monkeypatch):
 
     graded.hand_in("9.ipynb", graded.paper("9").solve())
     with monkeypatch.context() as patch:
-        patch.setattr(grade, "Kernel", broken)
+        patch.setattr(running, "Kernel", broken)
         sheet = graded.grade(graded.inbox, "--again", status=1)
     assert (sheet["8"]["total"], sheet["9"]["total"], sheet["9"]["status"]) == (
         "4",
@@ -175,3 +179,31 @@ def test_wrong_commands_say_what_to_do(graded, monkeypatch):
         assert "Another command" in refused("grade", graded.course, "quiz")
     monkeypatch.setitem(sys.modules, "nbgrader", None)
     assert 'the extra "classroom"' in refused("release", graded.course, "limits")
+
+
+def test_a_course_of_the_first_release_opens_and_regrades_to_the_same_marks(school, quick):
+    with tarfile.open(Path(__file__).with_name("course-format-1.tar.xz")) as archive:
+        for member in filter(tarfile.TarInfo.isfile, archive):
+            (school.folder / member.name).parent.mkdir(parents=True, exist_ok=True)
+            (school.folder / member.name).write_bytes(archive.extractfile(member).read())
+    school.name, school.home = "shortfall", school.course / "shortfall"
+    before, handout = school.table("grades.csv"), bytes(school.paper("4101"))
+    assert [row["total"] for row in before.values()] == ["97.5", "68", "80", "48", "0", "0"]
+
+    assert school.grade() == before and "Running" not in school.said
+    assert "Clear, and short." in (school.home / "feedback" / "4101.html").read_text("utf-8")
+    school.command("release", school.course, "shortfall")
+    assert (
+        bytes(school.paper("4101")) == handout
+        and not (school.home / "earlier/grades-1.csv").exists()
+    )
+    for who, row in school.grade("--again").items():
+        assert row | {"details": ""} == before[who] | {"details": ""}
+
+    # Its roster is known for Canvas's by the files, so a namesake is not taken for a student.
+    school.hand_in("sixstudent_7777_990_work.ipynb", school.paper("4106").solve())
+    assert school.grade(school.inbox)["4106"]["status"] == "missing"
+    school.command("export", school.course, "shortfall", "--for", "canvas")
+    assert '"One, Student",4101,,,,97.5' in (school.home / "export/canvas-grades.csv").read_text(
+        "utf-8"
+    )

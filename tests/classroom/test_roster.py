@@ -42,8 +42,32 @@ def read(tmp_path):
             ("007", "Zoë Roe"),
         ),
         ("name\nZoë Roe\n", ("zoë-roe", "Zoë Roe")),
+        (
+            "LastName,FirstName,ID,SIS User ID,SIS Login ID,Section\n    Points Possible,,,,,\n"
+            "Roe,Zoë,41,S1,zr,A\nStudent,Test,99,,x,A\n",
+            ("41", "Zoë Roe"),
+        ),
+        (
+            'ID,"Vollständiger Name",Matrikelnummer,Status\nTeilnehmer/in1234,"Zoë Roe",700,\n',
+            ("700", "Zoë Roe"),
+        ),
+        (
+            "OrgDefinedId,Username,Last Name,First Name,End-of-Line Indicator\n"
+            "#014,#zr,Roe,Zoë,#\n",
+            ("014", "Zoë Roe"),
+        ),
     ],
-    ids=["canvas", "moodle", "moodle-worksheet", "german", "untidy", "names-only"],
+    ids=[
+        "canvas",
+        "moodle",
+        "moodle-worksheet",
+        "german",
+        "untidy",
+        "names-only",
+        "canvas-split",
+        "german-worksheet",
+        "brightspace",
+    ],
 )
 def test_layouts(read, text, expected):
     assert read(text) == [expected]
@@ -53,6 +77,28 @@ def test_layouts(read, text, expected):
 @pytest.mark.parametrize("mark", ",;\t")
 def test_encodings_and_separators(read, encoding, mark):
     assert read(f"id{mark}name\r\n007{mark}Zoë\r\n".encode(encoding)) == [("007", "Zoë")]
+
+
+def test_a_canvas_login_that_is_an_address_fills_the_mail_merge(school, quiz):
+    school.open("Student,ID,SIS Login ID,Section\nOne,41,one@example.edu,A\nTwo,42,two,A\n", quiz)
+    assert [row["email"] for row in school.table("handouts.csv").values()] == [
+        "one@example.edu",
+        "",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "canvas_id"),
+    [
+        ("Section,SIS User ID,ID,Student\nA,S1,41.0,One\n", "41"),
+        ("Student,ID,Section\n  Points Possible,,\nOne,41,A\n", "41"),
+        ("Student,ID,Section\nOne,41,A\n", ""),  # as a teacher might type it
+    ],
+)
+def test_which_ids_are_canvass_own(tmp_path, text, canvas_id):
+    (tmp_path / "roster.csv").write_text(text)
+    (student,) = roster.read(tmp_path / "roster.csv")[0]
+    assert (student.id, student.canvas_id) == ("41", canvas_id)
 
 
 def test_a_workbook_with_a_cover_sheet(tmp_path):

@@ -22,6 +22,7 @@ def solved(desk):
     return run
 
 
+@pytest.mark.filterwarnings("ignore:.*less than one observation")
 def test_shortfall(solved):
     m = solved("shortfall")
     x = m.calm[0, :243]

@@ -1,46 +1,23 @@
 """An assignment's source notebook, taken apart into questions, and each student's parameters."""
 
-import ast
 import hashlib
 import hmac
 import json
 import re
-import warnings
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from riskbook._tools import UserError, files
 from riskbook._tools.classroom import FORMAT
-from riskbook._tools.notebook.chapters import book_root, nearest, syntax_tree
-
-# Parsing a student's "\sigma" would warn the teacher of an odd escape.
-warnings.filterwarnings("ignore", category=SyntaxWarning, module="<unknown>")
+from riskbook._tools.classroom.cells import Cell, cells_of
+from riskbook._tools.notebook.chapters import book_root, nearest
 
 _NUMBER = r"(-?\d+(?:\.\d+)?)"
-_VARIED = re.compile(
+VARIED = re.compile(
     rf"^(\w+) = \S+( *#.*?); from {_NUMBER} to {_NUMBER} by {_NUMBER}$", re.MULTILINE
 )
-
-
-@dataclass(frozen=True)
-class Cell:
-    """A cell with its nbgrader id, if it has one."""
-
-    kind: str
-    source: str
-    name: str = ""
-    id: str = ""
-    points: float = 0
-    answer: bool = False
-    graded: bool = False
-    tags: tuple[str, ...] = ()
-
-    @property
-    def hidden(self) -> bool:
-        return "BEGIN HIDDEN TESTS" in self.source
 
 
 @dataclass(frozen=True)
@@ -126,9 +103,8 @@ class Assignment:
         return [c for c in self.cells if c.kind == "code" and not (c.answer or c.graded)]
 
     @property
-    def shown(self) -> list[Cell]:
-        """The cells that display the answers' results."""
-        return [cell for cell in self._provided if "show" in cell.tags]
+    def shows_results(self) -> bool:
+        return any("show" in cell.tags for cell in self._provided)
 
     @property
     def parameters(self) -> str:
@@ -144,13 +120,13 @@ class Assignment:
 
     def draw(self, secret: str, name: str, student: str) -> dict[str, str]:
         """A student's parameters. They depend on no library's random numbers, so never change."""
-        if self.parameters.count("; from ") != len(_VARIED.findall(self.parameters)):
+        if self.parameters.count("; from ") != len(VARIED.findall(self.parameters)):
             raise UserError(
                 f"{self.path}: write each parameter that varies on one line, as in "
                 "`tail = 0.01  # its meaning; from 0.01 to 0.05 by 0.005`."
             )
         values = {}
-        for parameter, _, *ends in _VARIED.findall(self.parameters):
+        for parameter, _, *ends in VARIED.findall(self.parameters):
             low, high, step = map(Decimal, ends)
             if step <= 0 or high < low:
                 raise UserError(f"{self.path}: the range of {parameter} is empty.")
@@ -162,63 +138,9 @@ class Assignment:
 
 def filled(source: str, values: dict[str, str]) -> str:
     """The parameters cell with a student's values in place of the ranges."""
-    return _VARIED.sub(
+    return VARIED.sub(
         lambda m: f"{m[1]} = {values[m[1]]}{m[2]}" if m[1] in values else m[0], source
     )
-
-
-def cells_of(notebook: Any) -> list[Cell]:
-    """The cells of a notebook's JSON. Metadata that an editor has spoilt counts as absent."""
-
-    def part(holder: dict[str, Any], key: str, kind: Any) -> Any:
-        return holder[key] if isinstance(holder.get(key), kind) else kind()
-
-    found = []
-    for cell in notebook["cells"]:
-        metadata = part(cell, "metadata", dict)
-        role = part(metadata, "nbgrader", dict)
-        source = "".join(cell.get("source") or "").replace("\r\n", "\n")
-        found.append(
-            Cell(
-                kind=str(cell["cell_type"]),
-                source=source.encode(errors="replace").decode(),
-                name=part(role, "grade_id", str),
-                id=part(cell, "id", str),
-                points=part(role, "points", float) or part(role, "points", int),
-                answer=part(role, "solution", bool),
-                graded=part(role, "grade", bool),
-                tags=tuple(map(str, part(metadata, "tags", list))),
-            )
-        )
-    return found
-
-
-def statements(source: str) -> list[ast.stmt]:
-    """A cell's top-level statements, less IPython's magics. Empty if it is not Python."""
-    for text in (source, re.sub(r"(?m)^[%!].*", "", source)):
-        try:
-            return syntax_tree(text).body
-        except (SyntaxError, ValueError, RecursionError, MemoryError):
-            continue
-    return []
-
-
-def functions(source: str) -> set[str]:
-    return {node.name for node in statements(source) if isinstance(node, ast.FunctionDef)}
-
-
-def variables(source: str) -> set[str]:
-    """The names that a cell assigns at its top level."""
-    return {
-        node.id
-        for statement in statements(source)
-        if isinstance(statement, ast.Assign | ast.AugAssign | ast.AnnAssign)
-        for target in (
-            statement.targets if isinstance(statement, ast.Assign) else [statement.target]
-        )
-        for node in ast.walk(target)
-        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
-    }
 
 
 def bundled() -> dict[str, Path]:

@@ -106,7 +106,7 @@ class Kernel:
                     return False
                 if content["status"] != "ok":
                     ran.error = _clean(content.get("ename", "Error"))[:100]
-                    ran.message = _clean(content.get("evalue", ""))[:1000]
+                    ran.message = _clean(content.get("evalue", ""))[:2000]
                 return True
             else:
                 _keep(content, ran)

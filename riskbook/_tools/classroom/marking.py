@@ -1,131 +1,115 @@
-"""Running one student's work against the checks."""
+"""Running one student's notebook as "Restart and Run All" does, and marking it on the way."""
 
-import ast
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 from typing import Any
 
-from riskbook._tools.classroom.assignment import Assignment, Question, statements, variables
+from riskbook._tools.classroom.assignment import Assignment, Question
+from riskbook._tools.classroom.cells import functions, variables
 from riskbook._tools.classroom.kernel import PATIENCE, REFEREE, Kernel, Ran
-from riskbook._tools.classroom.work import Step, Work
+from riskbook._tools.classroom.outcome import Outcome, checked, event
+from riskbook._tools.classroom.session import Session
+from riskbook._tools.classroom.steps import Step
+from riskbook._tools.classroom.work import Work
 
-_STATUSES = {
-    "timeout": "timeout",
-    "kernel died": "kernel died",
-    "UsedPackage": "used riskbook",
-    "NotImplementedError": "unanswered",
-}
-_MOST_STALLS = 4  # after these, only answers run: extra cells cannot hold up the class for ever
+_MOST_STALLS = 4  # after these, extra cells are left out: they cannot hold up the class for ever
+_OUR_LIMIT = 60  # seconds at least, for given code and figures
 
 
-class GraderError(Exception):
-    """Our own code failed, so the student's work says nothing about their marks."""
+class _Run:
+    def __init__(self, session: Session, steps: list[Step], questions: list[Question]) -> None:
+        self.session, self.questions = session, {each.name: each for each in questions}
+        # Watching for calls into the package slows loops down.
+        self.watch = any("riskbook" in step.source for step in steps if step.students)
+        self.done: list[tuple[Step, Ran]] = []
+        self.best: dict[str, Outcome] = {}
+        self.right: set[str] = set()  # the questions whose latest answer earned every point
+        self.stood_in: set[str] = set()  # those whose answer hung, and gave way to the model's
 
+    def take(self, step: Step) -> None:
+        if step.role == "answer" and step.question in self.stood_in:
+            model = self.questions[step.question].model.source
+            self.session.referee(f"forget({sorted(functions(model) | variables(model))})")
+            self.stood_in.remove(step.question)
+        if step.role == "mark" and step.question not in self.stood_in:
+            self._mark(self.questions[step.question])
+        self.done.append((step, self._run(step)))
 
-@dataclass
-class Outcome:
-    """What the checks of one question found."""
+    def _run(self, step: Step) -> Ran:
+        if not step.source or (
+            step.role in ("extra", "edited", "check") and self.session.stalls >= _MOST_STALLS
+        ):
+            return Ran()
+        if step.role in ("given", "show"):
+            return self.session.run(step.source, timeout=max(self.session.timeout, _OUR_LIMIT))
+        return self.session.cell(step.source)
 
-    points: float = 0
-    checks: list[dict[str, Any]] = field(default_factory=list)
-    events: list[tuple[str, str]] = field(default_factory=list)
-    stalled: bool = False
-    helped: bool = False  # checked on top of the model answers to earlier questions
+    def answers(self, name: str) -> list[Ran]:
+        """How each cell that answered a question has ended."""
+        return [ran for step, ran in self.done if (step.role, step.question) == ("answer", name)]
 
+    def _mark(self, question: Question) -> None:
+        name, own = question.name, self.answers(question.name)
+        outcome = checked(self.session, question, self.watch, own)
+        earlier = list(self.questions)[: list(self.questions).index(name)]
+        wrong = [self.questions[each] for each in earlier if each not in self.right]
+        hopeless = outcome.stalled or (not wrong and any(ran.stalled for ran in own))
+        if not own and not outcome.points:
+            outcome = Outcome(events=[("unanswered", name)], stalled=outcome.stalled)
+        elif own and not hopeless:
+            for steps in self._second_tries(name):
+                if outcome.points < question.points and not outcome.stalled:
+                    second = self._again(question, wrong, steps)
+                    if second.points >= outcome.points:
+                        second.helped = outcome.helped or second.points > outcome.points
+                        outcome = second
+        if outcome.stalled:  # or every later answer that calls this one would stall too
+            self.session.run(question.model.source, timeout=PATIENCE)
+            self.stood_in.add(name)
+        self.right.discard(name)
+        if outcome.points >= question.points:
+            self.right.add(name)
+        if outcome.points >= self.best.get(name, outcome).points:
+            self.best[name] = outcome
 
-class _Session:
-    """A kernel that is replaced when it dies, and brought back to where it was."""
-
-    def __init__(self, start: Callable[[], Kernel], opening: str, timeout: float) -> None:
-        self.start, self.opening, self.timeout = start, opening, timeout
-        self.kernel: Kernel | None = None
-        self.history: list[tuple[str, float]] = []
-        self.stalls = 0
-
-    def _ready(self) -> Kernel:
-        while self.kernel is None or not self.kernel.alive:
-            self.close()
-            self.kernel = self.start()
-            if (ran := self.kernel.run(self.opening, PATIENCE)).error:
-                raise GraderError(f"the assignment's own code failed: {ran.error}: {ran.message}")
-            for entry in self.history:
-                if self.kernel.run(*entry).stalled:  # it did not the first time
-                    self.history.remove(entry)
-                    self.kernel.alive = False
-                    break
-        return self.kernel
-
-    def run(self, source: str, keep: bool = True, timeout: float | None = None) -> Ran:
-        timeout = timeout or self.timeout
-        ran = self._ready().run(source, timeout)
-        self.stalls += ran.stalled
-        if keep and not ran.stalled:
-            self.history.append((source, timeout))
-        return ran
-
-    def referee(self, call: str, keep: bool = True) -> None:
-        self.run(f"{REFEREE}.current.{call}", keep, PATIENCE)
-
-    def step(self, step: Step, keep: bool = True) -> Ran:
-        """Run a student's cell. If it stalls, the functions that it defines still count."""
-        self.referee("reset()", keep)
-        ran = self.run(step.source, keep)
-        if ran.stalled and (definitions := _definitions(step.source)):
-            self.run(definitions, keep)
-        if step.edited:
-            self.referee("reset(everything=True)", keep)
-        return ran
-
-    def close(self) -> None:
-        if self.kernel:
-            self.kernel.close()
-            self.kernel = None
-
-
-def _definitions(source: str) -> str:
-    kinds = ast.FunctionDef | ast.Import | ast.ImportFrom
-    return "\n".join(ast.unparse(node) for node in statements(source) if isinstance(node, kinds))
-
-
-def _event(ran: Ran, place: str) -> tuple[str, str]:
-    if ran.error == "NotImplementedError":
-        return "unanswered", f"{place}: `raise NotImplementedError()` is still there"
-    if ran.error in _STATUSES:
-        return _STATUSES[ran.error], f"{place}: {ran.message}"
-    return "error", f"{place}: {ran.error}: {ran.message}"
-
-
-def _check(session: _Session, question: Question, watch: bool, ran: list[Ran]) -> Outcome:
-    """Run a question's checks. `ran` is how the cells of its answer ended."""
-    outcome = Outcome(events=[_event(each, question.name) for each in ran if each.error])
-    result = Ran()
-    for check in question.checks:
-        if not outcome.stalled:  # one wait for an endless loop is enough
-            call = f"{REFEREE}.current.check({check.source!r}, {watch})"
-            result = session.run(call, keep=False)
-        message = result.message
-        if result.error and result.error != "AssertionError":
-            event = _event(result, question.name)
-            message = event[1].removeprefix(f"{question.name}: ")
-            if not (outcome.events and result.error == "NameError"):  # the cause is known
-                outcome.events.append(event)
-        points = 0 if result.error else check.points
-        outcome.stalled = result.stalled
-        outcome.points += points
-        outcome.checks.append(
-            {
-                "hidden": check.hidden,
-                "passed": not result.error,
-                "points": points,
-                "out_of": check.points,
-                "message": message,
-            }
+    def _second_tries(self, name: str) -> list[list[Step]]:
+        """A question's answer alone, and then with the cells since the last question's, if any."""
+        start = max(
+            (n for n, (s, _) in enumerate(self.done) if s.question not in ("", name)), default=-1
         )
-    if any(status == "used riskbook" for status, _ in outcome.events):
-        outcome.points = 0
-        for each in outcome.checks:
-            each.update(points=0, passed=False, message=each["message"] or "it calls riskbook")
-    return outcome
+        steps = [
+            step
+            for number, (step, ran) in enumerate(self.done)
+            if (step.role, step.question) == ("answer", name)
+            or (number > start and step.role in ("extra", "edited", "given") and not ran.stalled)
+        ]
+        alone = [step for step in steps if step.question]
+        return [alone, steps] if any(s.students and not s.question for s in steps) else [alone]
+
+    def _again(self, question: Question, wrong: list[Question], steps: list[Step]) -> Outcome:
+        """Redo some steps on the given values and correct earlier answers: a mistake costs once."""
+        with self.session.aside():
+            self.session.referee("put_back()")
+            for each in wrong:
+                self.session.run(each.model.source, timeout=PATIENCE)
+            ran = []
+            for step in steps:
+                self.session.referee("put_back(parameters_only=True)")
+                ran.append(self._run(step))
+            own = [each for each, step in zip(ran, steps, strict=True) if step.question]
+            return checked(self.session, question, self.watch, own)
+
+    def results(self) -> list[Ran]:
+        """What the notebook shows, unless that is half an experiment or the model's."""
+        for name, question in self.questions.items():
+            if not functions(question.model.source):
+                errors = [ran.error for ran in self.answers(name)][-1:]
+                if name in self.stood_in or set(errors) - {"", "NotImplementedError"}:
+                    return []
+        shown = {step: ran for step, ran in self.done if step.role == "show"}
+        # An answer may stand below the cell that shows it.
+        last = [self._run(step) if ran.error == "NameError" else ran for step, ran in shown.items()]
+        return [ran for ran in last if not ran.error]
 
 
 def mark(
@@ -135,86 +119,38 @@ def mark(
     start: Callable[[], Kernel],
     timeout: float,
 ) -> dict[str, Any]:
-    """Run the student's cells in their order, and each question's checks after its answer."""
+    """The result that a student's record keeps: points, statuses, answers and what was shown."""
     coded = [question for question in assignment.questions if not question.written]
     models = [question.model.source for question in coded]
     arguments = assignment.given(values), models, sorted(variables(assignment.parameters))
-    session = _Session(start, f"{REFEREE}.start(globals(), *{arguments!r})", timeout)
-    watch = any("riskbook" in step.source for step in work.steps)  # watching slows loops down
-    events, outcomes, ran = list(work.events), dict[str, Outcome](), list[Ran]()
+    session = Session(start, f"{REFEREE}.start(globals(), *{arguments!r})", timeout)
+    run, shown = _Run(session, work.steps, coded), []
+    if any(step.students for step in work.steps):
+        try:
+            for step in work.steps:
+                run.take(step)
+            shown = run.results()
+        finally:
+            session.close()
 
-    def advance(end: int) -> None:
-        for step in work.steps[len(ran) : end]:
-            skipped = not step.question and session.stalls >= _MOST_STALLS
-            ran.append(Ran() if skipped else session.step(step))
-            if ran[-1].error and not step.question and (ran[-1].stalled or not step.edited):
-                events.append(_event(ran[-1], "an extra cell"))
-
-    def due(question: Question) -> int:
-        return work.due.get(question.name, len(work.steps))
-
-    try:
-        for question in sorted(coded, key=due):
-            own = [n for n, step in enumerate(work.steps) if step.question == question.name]
-            advance(due(question))
-            if not own and not work.steps:
-                outcomes[question.name] = Outcome(events=[("unanswered", question.name)])
-                continue
-            outcome = _check(session, question, watch, [ran[n] for n in own])
-            if not own and not outcome.points:
-                outcome = Outcome(events=[("unanswered", question.name)], stalled=outcome.stalled)
-            wrong = [
-                each
-                for each in coded[: coded.index(question)]
-                if outcomes.get(each.name, Outcome()).points < each.points
-            ]
-            if own and wrong and outcome.points < question.points and not outcome.stalled:
-                second = _with_help(session, question, wrong, [work.steps[n] for n in own], watch)
-                if second.points >= outcome.points:
-                    second.helped, outcome = second.points > outcome.points, second
-            if outcome.stalled:  # or every later answer that calls this one would stall too
-                session.run(question.model.source, timeout=PATIENCE)
-            outcomes[question.name] = outcome
-        advance(len(work.steps))
-        # An answer that stopped halfway leaves half its results, and a stall leaves the model's.
-        stopped = any(
-            step.question and each.error not in ("", "NotImplementedError")
-            for step, each in zip(work.steps, ran, strict=True)
-        )
-        shown = []
-        if work.steps and not stopped and not any(each.stalled for each in outcomes.values()):
-            session.referee("reset()")
-            shown = [session.run(cell.source, False, max(timeout, 60)) for cell in assignment.shown]
-    finally:
-        session.close()
-
+    events = work.events + [
+        event(ran, "an extra cell")
+        for step, ran in run.done
+        if (step.role == "extra" and ran.error) or (step.role == "edited" and ran.stalled)
+    ]
+    outcomes = {q.name: run.best.get(q.name, Outcome([], [("unanswered", q.name)])) for q in coded}
     for question in assignment.questions:
         if not question.written:
             events += outcomes[question.name].events
         elif not work.answers[question.name]:
             events.append(("unanswered", question.name))
     return {
-        "events": [list(event) for event in dict.fromkeys(events)],
+        "events": [list(each) for each in dict.fromkeys(events)],
         "answers": work.answers,
         "questions": {
             name: {"points": each.points, "checks": each.checks, "helped": each.helped}
             for name, each in outcomes.items()
         },
-        "shown": [asdict(each) for each in shown if not each.error],
+        "shown": [asdict(each) for each in shown],
+        "stood_in": sorted(run.stood_in),
     }
-
-
-def _with_help(
-    session: _Session, question: Question, wrong: list[Question], steps: list[Step], watch: bool
-) -> Outcome:
-    """Check an answer again on top of correct earlier ones, so that a mistake costs only once."""
-    kept = len(session.history)
-    session.referee("save()")
-    session.referee("reset(everything=True)")
-    for each in wrong:
-        session.run(each.model.source, timeout=PATIENCE)
-    outcome = _check(session, question, watch, [session.step(step) for step in steps])
-    del session.history[kept:]
-    if session.kernel and session.kernel.alive:
-        session.referee("restore()", keep=False)
-    return outcome

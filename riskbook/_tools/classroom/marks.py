@@ -49,7 +49,7 @@ def read(path: Path, students: list[Student], assignment: Assignment) -> Sheet:
         if question is None:
             names = ", ".join(each.name for each in questions.values())
             raise UserError(f"{where}: the question {cell['question']!r} is not one of {names}.")
-        version = _whole(cell["riskbook_format"])
+        version = tables.whole(cell["riskbook_format"])
         if any(row[len(table.headings) :]) or not re.fullmatch(r"\d*", version):
             raise UserError(
                 f"{where} has more cells than it should. Put quotation marks around a comment "
@@ -73,15 +73,10 @@ def _cell(table: Table, row: list[str], heading: str) -> str:
     return "" if (column := table.column(heading)) is None else row[column]
 
 
-def _whole(text: str) -> str:
-    """A whole number without the ".0" that some programs add."""
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
-
-
 def _student(given: str, name: str, students: list[Student], where: str) -> Student:
     """A spreadsheet drops an id's leading zeros and rounds a long one. Then the name decides."""
     found = [s for s in students if s.id.casefold() == given.casefold()]
-    bare = _whole(given)
+    bare = tables.whole(given)
     alike = [s for s in students if bare.isdigit() and s.id.lstrip("0") == bare.lstrip("0")]
     if re.fullmatch(r"\d([.,]\d+)?E\+\d+", given, re.IGNORECASE) and not found:
         alike = [s for s in students if s.name == name]

@@ -11,7 +11,11 @@ from riskbook._tools.classroom.marks import Mark
 from riskbook._tools.classroom.roster import Student
 from riskbook._tools.classroom.submissions import File
 
-_PRIVATE = {"another's notebook"}  # the details name a classmate, so only the teacher sees them
+_FOR_STUDENTS = {  # in place of details that may name a classmate
+    "another's notebook": "the file was made for another student; it was run with your parameters",
+    "check sender": "if this is not your work, tell your teacher",
+    "unknown id": "the id in the notebook is not one of yours; it was run with your parameters",
+}
 
 
 def digest(content: bytes) -> str:
@@ -75,6 +79,10 @@ class Record:
     def total(self, assignment: Assignment) -> float:
         return round(sum(self.points(question) or 0 for question in assignment.questions), 6)
 
+    def complete(self, assignment: Assignment) -> bool:
+        """Whether no mark is still to come."""
+        return all(self.points(question) is not None for question in assignment.questions)
+
     def events(self, assignment: Assignment, teacher: bool = True) -> list[list[str]]:
         """Each status with its details."""
         events = [["not graded", self.failure]] if self.failure else []
@@ -87,8 +95,7 @@ class Record:
                 events.append(["to mark", name])
             elif entry.get("points") is not None and entry["for"] not in (None, self.answer(name)):
                 events.append(["changed since marked", name])
-        hidden = "the file was made for another student; it was run with your parameters"
-        return [[s, hidden if s in _PRIVATE and not teacher else text] for s, text in events]
+        return events if teacher else [[s, _FOR_STUDENTS.get(s, text)] for s, text in events]
 
     def status(self, assignment: Assignment) -> str:
         return "; ".join(dict.fromkeys(status for status, _ in self.events(assignment))) or "ok"

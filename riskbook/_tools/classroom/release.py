@@ -1,6 +1,7 @@
-"""`riskbook class release`: a notebook for each student."""
+"""`riskbook class release`: a notebook for each student, and one for the whole class."""
 
 import copy
+import hmac
 import json
 import logging
 from dataclasses import dataclass
@@ -10,8 +11,9 @@ from typing import Any
 import nbformat
 
 from riskbook._tools import UserError, files
-from riskbook._tools.classroom import FORMAT, course
-from riskbook._tools.classroom.assignment import Assignment, Cell, cells_of, filled, find
+from riskbook._tools.classroom import FORMAT, class_notebook, course
+from riskbook._tools.classroom.assignment import Assignment, filled, find
+from riskbook._tools.classroom.cells import Cell, cells_of
 from riskbook._tools.classroom.course import Course
 from riskbook._tools.classroom.roster import Student
 
@@ -29,15 +31,23 @@ class Released:
     def name(self) -> str:
         return self.folder.name
 
+    def key(self, of: Course) -> str:
+        """The secret of this assignment alone, which the class's notebook holds."""
+        return hmac.new(of.secret.encode(), self.name.encode(), "sha256").hexdigest()[:32]
+
+    def drawn(self, of: Course, identifier: str) -> dict[str, str]:
+        """The parameters that the class's notebook gives to whoever types `identifier`."""
+        return self.assignment.draw(self.key(of), self.name, identifier.casefold())
+
     def parameters(self, of: Course, student: Student) -> dict[str, str]:
-        drawn = self.assignment.draw(of.secret, self.name, student.id)
-        return drawn | self.values.get(student.id, {})
+        """Those of a student's own handout."""
+        return self.drawn(of, student.id) | self.values.get(student.id, {})
 
 
 def load(of: Course, name: str) -> Released:
     folder = of.folder / Path(name).name.removesuffix(".ipynb")
     if not (folder / "release.json").is_file():
-        known = ", ".join(sorted(path.parent.name for path in of.folder.glob("*/release.json")))
+        known = ", ".join(every(of))
         raise UserError(
             f"{name!r} has not been released in {of.folder}. "
             + (f"These have: {known}." if known else "Run `riskbook class release` first.")
@@ -46,6 +56,11 @@ def load(of: Course, name: str) -> Released:
     return Released(
         folder, Assignment(folder / "source.ipynb"), cells_of(content), content["parameters"]
     )
+
+
+def every(of: Course) -> list[str]:
+    """The names of the assignments that a course has released."""
+    return sorted(path.parent.name for path in of.folder.glob("*/release.json"))
 
 
 def blank(assignment: Assignment) -> Any:
@@ -109,23 +124,31 @@ def release(folder: Path, name: str) -> list[str]:
             source = json.loads(before.assignment.text)
             source["metadata"]["riskbook"] = {"riskbook_format": FORMAT}
             course.write(home / "source.ipynb", files.json_text(source))
-        cells += [cell for cell in notebook.cells if cell not in cells]
+        posted = class_notebook.made_from(notebook, home.name, before.key(of))
+        drawing = [cell for cell in posted.cells if class_notebook.MARKER in cell.source]
+        cells += [cell for cell in notebook.cells + drawing if cell not in cells]
         course.store(home / "release.json", {"parameters": before.values | values, "cells": cells})
 
-        varied = list(before.assignment.draw(of.secret, home.name, ""))
+        varied = list(before.drawn(of, ""))
         rows: list[list[Any]] = [["id", "name", "email", "file", *varied, "riskbook_format"]]
         for student in of.students:
             own, file = values[student.id], f"{home.name}-{student.stem}.ipynb"
-            text = nbformat.writes(personal(notebook, home.name, student, own)) + "\n"
-            path = home / "handouts" / file
-            if path.exists() and path.read_bytes() != text.encode():
-                course.set_aside(path, home)
-            course.write(path, text)
+            _hand_out(home / "handouts" / file, personal(notebook, home.name, student, own), home)
             numbers = [json.loads(own[each]) for each in varied]
             rows.append([student.id, student.name, student.email, file, *numbers, FORMAT])
         course.write(home / "handouts.csv", files.csv_bytes(rows))
+        common = home / "class-notebook" / f"{home.name}.ipynb"
+        _hand_out(common, posted, home)
     return [
-        f"Wrote {len(of.students)} notebook(s) to {home / 'handouts'}. Give each to its student.",
+        f"Post {common} for the whole class: each student enters their id in it.",
+        f"Or give each student their own of the {len(of.students)} in {home / 'handouts'}.",
         f"Keep the rest of {folder} to yourself: it holds the solutions and the course's secret.",
         f"Next: riskbook class grade {folder} {home.name} SUBMISSIONS",
     ]
+
+
+def _hand_out(path: Path, notebook: Any, home: Path) -> None:
+    text = nbformat.writes(notebook) + "\n"
+    if path.exists() and path.read_bytes() != text.encode():
+        course.set_aside(path, home)
+    course.write(path, text)

@@ -1,6 +1,7 @@
-"""The class list, as Canvas or Moodle exports it or as a teacher types it."""
+"""The class list, as a course website exports it or as a teacher types it."""
 
 import hashlib
+import itertools
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,20 +19,23 @@ _EMAILS = _keys(
     "email, email address, student email, mail, e-mail-adresse, adresse de courriel, courriel, "
     "correo, dirección de correo"
 )
-# Best first. Moodle's "Identifier" is last because it changes from one assignment to the next.
+# Best first.
 _IDS = [
     *_keys(
         "id, student id, student number, student no, id number, matriculation number, "
-        "matrikelnummer, id-nummer, numéro d'identification, número de id, sis user id, user id, "
-        "sis login id, login id, username, login, netid"
+        "matrikelnummer, id-nummer, numéro d'identification, número de id, org defined id, "
+        "sis user id, user id, sis login id, login id, username, login, netid"
     ),
     *_EMAILS,
-    "identifier",
+    *_keys("identifier, identifiant, identificador"),
 ]
 _NAMES = _keys("name, full name, student name, student, vollständiger name, nom complet")
 _FIRST = _keys("first name, first, given name, forename, vorname, prénom, nombre")
 _LAST = _keys("last name, last, surname, family name, nachname, nom, nom de famille, apellido(s)")
 _CANVAS_EXTRAS = _keys("points possible, student test, test student")
+_CANVAS_USER = "Canvas user "  # starts the alias that says which id is Canvas's own
+# Moodle's number for a student in one assignment, in the languages that we know.
+PARTICIPANT = re.compile(r"(?i)(?:participante?|partecipante|teilnehmer\W?in|deelnemer) ?(\d+)")
 _DEVICES = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?"  # names that Windows keeps for itself
 
 
@@ -56,6 +60,15 @@ class Student:
     def identifiers(self) -> set[str]:
         return {each.casefold() for each in [self.id, self.email, *self.aliases] if each}
 
+    @property
+    def canvas_id(self) -> str:
+        known = [each for each in self.aliases if each.startswith(_CANVAS_USER)]
+        return known[0].removeprefix(_CANVAS_USER) if len(known) == 1 else ""
+
+    @property
+    def participant_numbers(self) -> set[str]:
+        return {found[1] for each in self.identifiers if (found := PARTICIPANT.fullmatch(each))}
+
 
 def read(
     path: Path,
@@ -75,15 +88,22 @@ def read(
     for heading in filter(None, (id_column, name_column)):
         if table.column(heading) is None:
             raise UserError(f"{path} has no column {heading!r}, only {table.headings}.")
-    ids, emails = _columns(table, _IDS), _columns(table, _EMAILS)
-    names = _columns(table, [name_column]) if name_column else _name_columns(table)
+    ids, emails = table.columns(_IDS), table.columns(_EMAILS)
+    names = table.columns([name_column]) if name_column else _name_columns(table)
+    rows, notes = _student_rows(path, table, table.columns(chosen) + ids, names)
+    if table.column("End-of-Line Indicator") is not None:  # Brightspace puts # before an id
+        rows = {number: [cell.removeprefix("#") for cell in row] for number, row in rows.items()}
+    for row, column in itertools.product(rows.values(), ids):
+        row[column] = tables.whole(row[column])
+    # A participant's number changes with the assignment, so it is the id of last resort.
+    ids.sort(key=lambda column: any(PARTICIPANT.fullmatch(row[column]) for row in rows.values()))
     if id_column:
-        ids = _columns(table, [id_column]) + ids
-    rows, notes = _student_rows(path, table, ids, names)
+        ids = table.columns([id_column]) + ids
 
     filled = [column for column in ids if any(row[column] for row in rows.values())]
     whole = [column for column in filled if all(row[column] for row in rows.values())]
     source = ids[0] if id_column else next(iter(whole + filled), None)
+    canvas = table.column("ID") if _from_canvas(table) else None
     students: dict[str, tuple[int, Student]] = {}
     for number, row in rows.items():
         name = " ".join(" ".join(row[column] for column in names).split())
@@ -95,8 +115,11 @@ def read(
                 f"{path}, row {number}: a spreadsheet has rounded the id to {own}. "
                 "Export the list again, and do not save it from the spreadsheet."
             )
-        aliases = sorted({row[column] for column in ids} - {"", own})
-        student = Student(own, name or own, row[emails[0]] if emails else "", aliases)
+        aliases = {row[column] for column in ids} - {"", own}
+        if canvas is not None and row[canvas].isdigit():
+            aliases.add(_CANVAS_USER + row[canvas])
+        addresses = [row[c] for c in emails] + [row[c] for c in ids if "@" in row[c]]  # a login
+        student = Student(own, name or own, next(filter(None, addresses), ""), sorted(aliases))
         first, earlier = students.setdefault(own.casefold(), (number, student))
         if first != number and (earlier != student or source is None):
             raise UserError(
@@ -107,15 +130,21 @@ def read(
         raise UserError(f"{path} has headings and no students.")
     origin = "their names" if source is None else f"the column {table.headings[source]!r}"
     notes.append(f"Students' ids come from {origin}.")
+    if blank := sum(not student.email for _, student in students.values()):
+        notes.append(f"{blank} student(s) have no email address. The class's notebook needs none.")
     return [student for _, student in students.values()], table.notes + notes
 
 
-def _columns(table: Table, headings: list[str]) -> list[int]:
-    return [column for heading in headings if (column := table.column(heading)) is not None]
+def _from_canvas(table: Table) -> bool:
+    """Whether the column `ID` holds Canvas's own user ids. A typed list may have one too."""
+    marked = table.columns(["SIS User ID", "SIS Login ID"]) or any(
+        "pointspossible" in map(squash, row) for row in table.rows.values()
+    )
+    return bool(marked) and len(table.columns(["ID", "Section"])) == 2
 
 
 def _name_columns(table: Table) -> list[int]:
-    first, last, full = (_columns(table, keys)[:1] for keys in (_FIRST, _LAST, _NAMES))
+    first, last, full = (table.columns(keys)[:1] for keys in (_FIRST, _LAST, _NAMES))
     if first and (last or full == [table.column("name")]):  # "Name" can mean the surname
         return first + (last or full)
     return full or first or last
@@ -125,7 +154,7 @@ def _student_rows(
     path: Path, table: Table, ids: list[int], names: list[int]
 ) -> tuple[dict[int, list[str]], list[str]]:
     rows, notes = {}, []
-    canvas = table.column("student") is not None and table.column("section") is not None
+    canvas = _from_canvas(table)
     for number, row in table.rows.items():
         used = [row[column] for column in ids + names]
         if any("\n" in cell for cell in used):
@@ -138,7 +167,8 @@ def _student_rows(
                 f"{path}, row {number} has more cells than there are headings. "
                 "Put quotation marks around a name that holds a comma."
             )
-        if not any(used) or (canvas and any(squash(row[c]) in _CANVAS_EXTRAS for c in names)):
+        name = squash("".join(row[column] for column in names))
+        if not any(used) or (canvas and name in _CANVAS_EXTRAS):
             continue
         lone = sum(map(bool, row)) == 1 < len(table.headings)
         if lone and (re.search(r"(?i)^(#|total\b)|:\s", row[0]) or (0 in ids and " " in row[0])):

@@ -1,4 +1,4 @@
-"""Finding each student's file in a folder or a zip, as Canvas, Moodle or a person named it."""
+"""The files in a folder or a zip of submissions, and the notebooks in them."""
 
 import io
 import json
@@ -11,13 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from riskbook._tools import UserError
-from riskbook._tools.classroom.assignment import Cell, cells_of
-from riskbook._tools.classroom.roster import Student
-from riskbook._tools.classroom.tables import squash
+from riskbook._tools.classroom import class_notebook
+from riskbook._tools.classroom.cells import Cell, cells_of
 
 _LARGEST = 50_000_000  # bytes of one file
-_CANVAS = re.compile(r"([^_]*)_(?:(?:LATE|late)_)?(\d+)_(\d+)_.+")  # name, user, upload
-_MOODLE = re.compile(r"(.+?)_(\d+)_assignsubmission_.*")  # name, participant
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError)
 
 
@@ -34,6 +31,11 @@ class Notebook:
     cells: list[Cell]
     owner: str  # the student and the assignment that it says it was made for
     assignment: str
+    posted: bool  # it is the one for the whole class, and `owner` is the id typed into it
+
+    @property
+    def ours(self) -> bool:
+        return bool(self.owner) or self.posted
 
 
 def parse(file: File) -> Notebook:
@@ -46,14 +48,16 @@ def parse(file: File) -> Notebook:
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         notebook = file.name.lower().endswith(".ipynb")
         raise ValueError("the notebook is damaged" if notebook else "it is no notebook") from None
+    code = "\n".join(cell.source for cell in cells)
     try:
         stamp = content["metadata"]["riskbook"]
         owner, assignment = str(stamp["student"]), str(stamp["assignment"])
     except (KeyError, TypeError):  # some editors drop a notebook's metadata
-        code = "\n".join(cell.source for cell in cells)
         found = re.search(r"^# Made for student '([^'\\]*)'$", code, re.MULTILINE)
         owner, assignment = found[1] if found else "", ""
-    return Notebook(cells, owner.encode(errors="replace").decode(), assignment)
+    posted = not owner and (bool(assignment) or class_notebook.MARKER in code)
+    owner = class_notebook.typed_id(cells) if posted else owner
+    return Notebook(cells, owner.encode(errors="replace").decode(), assignment, posted)
 
 
 def gather(source: Path) -> list[File]:
@@ -117,70 +121,3 @@ def _unpacked(file: File) -> list[File]:
         except _ZIP_ERRORS:
             pass
     return [file]
-
-
-def _words(text: str) -> list[str]:
-    return [word for part in re.split(r"[\s,._/@()\[\]-]+", text) if (word := squash(part))]
-
-
-def _spellings(name: str) -> set[str]:
-    """A name run together, starting from each of its words: the surname may come first or last."""
-    words = _words(name)
-    return {"".join(words[start:] + words[:start]) for start in range(len(words))}
-
-
-def sender(file: File, students: list[Student], assignment: str) -> tuple[Student, bool] | None:
-    """Who handed a file in, and whether the course website vouches for that.
-
-    What the website put in the path counts first, since a copied notebook keeps its owner's id.
-    """
-    try:
-        owner = parse(file).owner
-    except ValueError:
-        owner = ""
-
-    def one(matches: list[Student]) -> Student | None:
-        matches = [each for each in matches if each.id == owner or len(matches) == 1]
-        return matches[0] if matches else None
-
-    parts = PurePosixPath(file.name).parts
-    for part in parts:
-        if found := _MOODLE.fullmatch(part):
-            numbered = [s for s in students if f"participant {found[2]}" in s.identifiers]
-        elif found := _CANVAS.fullmatch(part):
-            # In a name that a student chose, such as hw_1_2_final, a short number is no id.
-            numbered = [s for s in students if found[2] in s.identifiers and len(found[2]) > 2]
-        else:
-            continue
-        named = [s for s in students if squash(found[1]) in _spellings(s.name)]
-        # A roster's own numbers can collide with the website's, so the name breaks a tie.
-        if student := one([s for s in numbered if s in named] or named or numbered):
-            return student, True
-    for part in [*reversed(parts[:-1]), PurePosixPath(file.name).stem]:
-        part = re.sub(r"(?i)( ?\(\d+\)|-Copy\d+)$", "", part)  # a copy's number is nobody's id
-        if exact := [s for s in students if part in (s.stem, f"{assignment}-{s.stem}")]:
-            return exact[0], False
-        words = _words(part)
-        runs = {"".join(words[i:j]) for j in range(len(words) + 1) for i in range(j)}
-        lengths = [max(map(len, _labels(student, part) & runs), default=0) for student in students]
-        longest = [s for s, n in zip(students, lengths, strict=True) if n == max(lengths) > 0]
-        if student := one(longest):
-            return student, False
-    return next(((student, False) for student in students if student.id == owner), None)
-
-
-def _labels(student: Student, part: str) -> set[str]:
-    """What may stand for a student in a name. A short number does so only as the whole name."""
-    ids = {student.stem, *student.identifiers, student.email.partition("@")[0]}
-    labels = set(map(squash, ids)) | _spellings(student.name)
-    return {each for each in labels if len(each) > 4 or not each.isdigit() or each == part}
-
-
-def from_website(file: File) -> bool:
-    return any(_MOODLE.fullmatch(part) or _CANVAS.fullmatch(part) for part in file.name.split("/"))
-
-
-def recency(file: File) -> tuple[int, float]:
-    """Canvas numbers its uploads in order. Elsewhere the file's date is all that we have."""
-    found = [match for part in file.name.split("/") if (match := _CANVAS.fullmatch(part))]
-    return int(found[0][3]) if found else 0, file.saved

@@ -4,33 +4,20 @@ import ast
 import re
 from dataclasses import dataclass, field, replace
 
-from riskbook._tools.classroom.assignment import (
-    Assignment,
-    Cell,
-    Question,
-    filled,
-    functions,
-    statements,
-    variables,
-)
+from riskbook._tools.classroom import class_notebook, skipping
+from riskbook._tools.classroom.assignment import Assignment, Question, filled
+from riskbook._tools.classroom.cells import Cell, functions, statements, variables
+from riskbook._tools.classroom.steps import Place, Step, in_order
 
 _STUB = "YOUR ANSWER HERE"
-
-
-@dataclass(frozen=True)
-class Step:
-    """A cell of the student's to run: an answer, an edited cell of ours, or an extra one."""
-
-    source: str
-    question: str = ""
-    edited: bool = False
+_PARAMETERS = ("# Made for student", class_notebook.MARKER)  # how that cell starts
 
 
 @dataclass
 class Work:
     steps: list[Step] = field(default_factory=list)
-    due: dict[str, int] = field(default_factory=dict)  # steps to run before a question's checks
     answers: dict[str, str] = field(default_factory=dict)
+    essays: dict[str, list[Cell]] = field(default_factory=dict)  # written answers, with pictures
     events: list[tuple[str, str]] = field(default_factory=list)  # a status, and the details
 
 
@@ -50,11 +37,12 @@ def read(
     ours = {blank.name: blank for blank in blanks}
     questions = {question.name: question for question in assignment.questions}
     names = [_name(cell, blanks) for cell in cells]
-    work, texts = Work(), {name: list[str]() for name in questions}
+    work, parts = Work(), {name: list[Cell]() for name in questions}
+    places: list[Place] = []
     section = ""  # the written question whose statement came last
-    for place, (cell, name) in enumerate(zip(cells, names, strict=True)):
+    for cell, name in zip(cells, names, strict=True):
         untouched = any(_same(cell.source, blank.source) for blank in blanks if blank.name == name)
-        question = questions.get(name)
+        question, step = questions.get(name), None
         if question and question.written:
             section = name
         elif name in ours:
@@ -65,27 +53,27 @@ def read(
             if section and not untouched:  # an answer typed into the question's own cell
                 given = {line for b in blanks if b.name == name for line in b.source.splitlines()}
                 added = [line for line in cell.source.splitlines() if line not in given]
-                texts[section].append("\n".join(added))
-        if untouched or not cell.source.strip():
+                parts[section].append(replace(cell, source="\n".join(added)))
+        if untouched or not cell.source.strip() or class_notebook.is_blank_entry(cell):
             pass
         elif (question and question.written) or (section and not name and cell.kind != "code"):
-            texts[section].append(cell.source.replace(_STUB, "").strip())
+            parts[section].append(replace(cell, source=cell.source.replace(_STUB, "").strip()))
         elif question or cell.kind == "code":
-            _add_code(work, cell, ours.get(name), question or _answered(cell, questions, names))
-            if work.steps[-1].question:
-                texts[work.steps[-1].question].append(cell.source)
-                work.due[work.steps[-1].question] = len(work.steps)
-        for each in questions.values():  # a helper may sit between an answer and its check
-            if name in [check.name for check in each.checks] and names.index(name) == place:
-                work.due[each.name] = len(work.steps)
-    work.answers = {name: "\n\n".join(dict.fromkeys(filter(None, texts[name]))) for name in texts}
+            step = _step(work, cell, ours.get(name), question or _answered(cell, questions, names))
+            if step.question:
+                parts[step.question].append(cell)
+            elif section:  # a figure drawn for a written answer
+                parts[section].append(replace(cell, source=""))
+        places.append((name, step))
+    for name, own in parts.items():
+        work.answers[name] = "\n\n".join(dict.fromkeys(cell.source for cell in own if cell.source))
+    work.essays = {name: parts[name] for name in questions if questions[name].written}
+    work.steps = _runnable(work, in_order(places, assignment, values))
 
-    reassigned = set(values) & {
-        name for step in work.steps if not step.edited for name in variables(step.source)
-    }
-    if reassigned:
+    own_code = [step.source for step in work.steps if step.role in ("answer", "extra")]
+    if reassigned := set(values) & {name for source in own_code for name in variables(source)}:
         listed = ", ".join(sorted(reassigned))
-        work.events.append(("parameters edited", f"{listed} given another value, and put back"))
+        work.events.append(("parameters edited", f"a cell gives {listed} another value"))
     needed = [cell.name for cell in assignment.cells if cell.name in ours]
     needed = [name for name in needed if ours[name].kind == "code" or ours[name].answer]
     for status, found in [
@@ -104,7 +92,7 @@ def _name(cell: Cell, blanks: list[Cell]) -> str:
         lambda blank: cell.id and cell.id == blank.id,
         lambda blank: cell.kind == blank.kind and cell.source.split() == blank.source.split(),
         lambda blank: cell.kind == blank.kind == "code" and _label(cell) == _label(blank) != "",
-        lambda blank: "parameters" in blank.tags and cell.source.startswith("# Made for student"),
+        lambda blank: "parameters" in blank.tags and cell.source.startswith(_PARAMETERS),
     ]:
         if found := next(filter(matches, blanks), None):
             return found.name
@@ -133,7 +121,7 @@ def _answered(cell: Cell, questions: dict[str, Question], names: list[str]) -> Q
     return None
 
 
-def _add_code(work: Work, cell: Cell, blank: Cell | None, question: Question | None) -> None:
+def _step(work: Work, cell: Cell, blank: Cell | None, question: Question | None) -> Step:
     """An edited cell of ours still runs, for any import or helper that the student put in it."""
     edited = blank is not None and not blank.answer and blank.kind == "code"
     if blank and edited and "show" not in blank.tags:
@@ -142,4 +130,19 @@ def _add_code(work: Work, cell: Cell, blank: Cell | None, question: Question | N
         else:
             status = "checks edited" if blank.graded else "given code edited"
             work.events.append((status, f"the original of {blank.name} was used"))
-    work.steps.append(Step(cell.source, question.name if question else "", edited))
+    if question:
+        return Step("answer", cell.source, question.name)
+    return Step("edited" if edited else "extra", cell.source)
+
+
+def _runnable(work: Work, steps: list[Step]) -> list[Step]:
+    """The steps, less the lines that belong to the student's own computer."""
+    notebook, skipped = "\n".join(step.source for step in steps), []
+    for number, step in enumerate(steps):
+        if step.students:
+            source, lines = skipping.runnable(step.source, notebook)
+            steps[number] = replace(step, source=source)
+            skipped += lines
+    if skipped:
+        work.events.append(("lines skipped", "; ".join(dict.fromkeys(skipped))[:1000]))
+    return steps
