@@ -167,6 +167,8 @@ def test_tabs_mixed_with_spaces(write):
     lines[9] = lines[9].replace("\t", "      ", 1).replace("\t", "\t\t")
     lines[12] = lines[12].replace("\t", " ")
     assert not check(rb.data.read(write("\n".join(lines))), MOVES[:2], names=["A", "B"])
+    titled = "2022 2023\n" + pd.Series(PRICES[0], DAYS, name="Adj Close").to_csv(sep="\t")
+    assert not check(rb.data.read(write(titled)), MOVES[0, 1:])
 
 
 def test_a_side_table_is_not_an_asset(write):

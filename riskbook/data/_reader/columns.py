@@ -100,5 +100,5 @@ class Table:
         """The column with the heading `wanted`, or at that place counting from 1."""
         place = dating.locate(keyword, wanted, self.labels)
         if not (found := [column for column in self.columns if column.place == place]):
-            raise ValueError(f"{keyword} names {wanted!r}, which holds the dates or nothing.")
+            raise ValueError(f"{keyword} names {wanted!r}, but no data is there. Pass another.")
         return found[0]

@@ -92,6 +92,8 @@ class Lines(Grid):
             frame = pd.read_csv(io.BytesIO(text), names=range(width), low_memory=False, **style)
         except pd.errors.ParserError:  # some row is wider
             return super().columns(width, decimal)
-        plain = frame.select_dtypes("number")
-        found = dict(zip(plain, plain.to_numpy(float).T, strict=True))
+        # Words are cut again if pandas took any of them for a gap or a truth value.
+        plain, words = frame.select_dtypes("number"), frame.select_dtypes(exclude=["number", bool])
+        found = {n: words[n].to_numpy(object) for n in words if not words[n].hasnans}
+        found |= dict(zip(plain, plain.to_numpy(float).T, strict=True))
         return [found[n] if n in found else np.array(self.column(n), object) for n in range(width)]

@@ -117,12 +117,10 @@ def _judge(found: list[Series], each: dict[str, str], log: Log) -> str:
             log.flag(f"{fault}. Pass kind='prices' or kind='returns' to settle it.")
         return "prices"
     logs = [bool(_LOG.search(series.heading)) for series in returns]
-    remedy = "Pass columns to choose one sort, or pass kind."
     names, prices = listed(s.name for s in returns), listed(s.name for s in looks.get("prices", []))
-    if prices:
-        raise ValueError(f"it mixes prices ({prices}) with returns ({names}). {remedy}")
-    if any(logs) and not all(logs):
-        raise ValueError(f"it mixes log returns with others ({names}). {remedy}")
+    if prices or (any(logs) and not all(logs)):
+        sorts = f"prices ({prices}) with returns" if prices else "log returns with others"
+        raise ValueError(f"it mixes {sorts} ({names}). Pass columns to choose one sort, or kind.")
     bare = [series for series in returns if series.unit != "%"]
     percent = not bare or (all(series.unit != "1" for series in bare) and _in_percent(bare, log))
     return [["returns", "percent"], ["log", "log-percent"]][all(logs)][percent]

@@ -165,8 +165,7 @@ def _by_day(found: list[Series], table: Table, options: Options, log: Log) -> li
 
 
 def _once(series: Series, options: Options) -> Series:
-    ticks = series.stamps.view(np.int64)
-    if not np.count_nonzero(again := ticks[1:] == ticks[:-1]):
+    if not np.count_nonzero(again := series.stamps[1:] == series.stamps[:-1]):
         return series
     clashes = np.flatnonzero(again & (series.values[1:] != series.values[:-1]))
     if len(clashes) and options.duplicates == "refuse":

@@ -163,6 +163,6 @@ def _other_rows(grid: Grid, table: Table, texts: list[str], used: set[int], log:
     doubtful = sorted(n for n in parts if not any(words.among(w, "summary") for w in parts[n]))
     if any(line in (first - 1, last + 1) or (line in near and line > last) for line in doubtful):
         fault = ("Rows {} were" if doubtful[1:] else "Row {} was").format(some(runs(doubtful), 8))
-        fault += f" skipped: numbers stand beside {listed([texts[doubtful[0] - 1]])}, not a date"
-        log.flag(f"{fault}. Give data its date, or pass {skipping(doubtful)}.")
+        fault += f" skipped, because {listed([texts[doubtful[0] - 1]])} is not a date"
+        log.flag(f"{fault}. If that is data, give it a date, or else pass {skipping(doubtful)}.")
     return list(rows)

@@ -120,7 +120,8 @@ def _separator(lines: list[str]) -> str:
 def _is_spaced(line: str) -> bool:
     """Whether a line of nothing but dates and numbers has spaces where a tab should be."""
     joined = any(not (is_number(c) or is_date(c)) for c in line.split("\t") if " " in c.strip())
-    return joined and all(is_number(part) or is_date(part) for part in line.split())
+    values = joined and all(is_number(part) or is_date(part) for part in line.split())
+    return values and ("\t" in line or is_date(line.split()[0]))
 
 
 def _records(lines: list[str], separator: str) -> list[Row]:
