@@ -76,9 +76,9 @@ def _owners(line: int, labels: list[str], others: _Rows, date_column: int, numer
         row, corner = others[other], others[other][date_column]
         ticker = words.among(corner, "ticker") and words.fold(corner) not in ("name", "id")
         own = "" if ticker or words.names_dates(corner) else corner
-        cells: list[str] = [*row[:date_column], own, *row[date_column + 1 :], *[""] * len(labels)]
+        cells = [*row[:date_column], own, *row[date_column + 1 :], *[""] * len(labels)]
         # A merged cell holds its text only in the first of its columns.
-        owners = list(accumulate(cells, lambda left, text: text or left))[: len(labels)]
+        owners: Any = list(accumulate(cells[: len(labels)], lambda left, text: f"{text or left}"))
         given = [owners[column] for column in numeric]
         if not all(given) or all(map(words.is_unit, given)):
             continue
