@@ -26,10 +26,10 @@ ROSTER = f"""Student,ID,SIS User ID,SIS Login ID,Section
 """
 DEAF = """
 def kupiec_test(hits, tail):
-    import signal
+    import signal, time
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     while True:
-        pass
+        time.sleep(1)
 """
 
 
