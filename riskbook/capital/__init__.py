@@ -4,10 +4,12 @@ Reporting a VaR other than the estimated one breaks the rules. The policies here
 strongly the rules tempt a bank to do so, and what a supervisor can do about it.
 """
 
+from riskbook.capital._charge import charge
 from riskbook.capital._history import Replay, replay
 from riskbook.capital._policy import Policy, constant_policy
+from riskbook.capital._quarterly import QuarterlyPolicy, quarterly_policy
 from riskbook.capital._recursion import Distribution, distribution
-from riskbook.capital._rules import BASEL, FRTB, Rules, charge
+from riskbook.capital._rules import BASEL, FRTB, Rules
 from riskbook.capital._simulation import Outcomes, Study, simulate
 from riskbook.capital._solver import optimal_policy
 from riskbook.capital._supervisor import detection, truthful_schedule
@@ -18,6 +20,7 @@ __all__ = [
     "Distribution",
     "Outcomes",
     "Policy",
+    "QuarterlyPolicy",
     "Replay",
     "Rules",
     "Study",
@@ -26,6 +29,7 @@ __all__ = [
     "detection",
     "distribution",
     "optimal_policy",
+    "quarterly_policy",
     "replay",
     "simulate",
     "truthful_schedule",

@@ -88,3 +88,37 @@ def test_bad_series(returns, var, message):
 def test_bad_rules(given):
     with pytest.raises(ValueError, match=next(iter(given))):
         capital.Rules(**given)
+
+
+def test_stressed_var_adds_a_second_term_with_the_same_multiplier():
+    random = np.random.default_rng(3)
+    returns, var = random.normal(0, 1.2, 700), random.uniform(1.5, 2.5, 700)
+    stressed = random.uniform(4, 5, 700)
+    stressed[400] = 40  # far enough above its average for the maximum to pick it
+    plain, days = capital.charge(returns, var), capital.charge(returns, var, stressed_var=stressed)
+    assert days["multiplier"].nunique() > 1
+    assert days["multiplier"].equals(plain["multiplier"])
+    second = [
+        np.sqrt(10) * max(stressed[t], k * stressed[max(t - 59, 0) : t + 1].mean())
+        for t, k in enumerate(plain["multiplier"])
+    ]
+    np.testing.assert_allclose(days["stressed_charge"], second)
+    np.testing.assert_allclose(days["charge"], plain["charge"] + second)
+
+
+def test_stressed_capital_counts_against_bankruptcy():
+    assert capital.charge([-12.0], 1)["bankrupt"].all()
+    assert not capital.charge([-12.0], 1, stressed_var=1)["bankrupt"].any()
+
+
+def test_stressed_var_is_matched_to_the_days_that_are_charged():
+    returns = pd.Series([0.1, -0.2, 0.3, 0.0], pd.date_range("2020", periods=4))
+    stressed = pd.Series([5.0, 6, 7, 8], returns.index)
+    for given in (stressed, stressed[1:], stressed.to_numpy()):
+        days = capital.charge(returns, stressed[1:3] / 5, stressed_var=given)
+        assert days["stressed_var"].tolist() == [6, 7]
+    days = capital.charge(returns.to_numpy(), [np.nan, 1, 1, 1], stressed_var=[5, 6, 7, 8])
+    assert days["stressed_var"].tolist() == [6, 7, 8]
+    for bad in (stressed[1:], stressed[:3], [np.nan, 1, 1, 1], [1, 1], -1, [1, np.nan, 1, 1]):
+        with pytest.raises(ValueError, match="stressed_var"):
+            capital.charge(returns, 1, stressed_var=bad)

@@ -1,0 +1,194 @@
+"""The cheapest reports under quarterly reviews, the moving average and a stressed VaR."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from riskbook import _checks, _memory
+from riskbook._checks import Array
+from riskbook._lazy import special, stats
+from riskbook._threads import progress
+from riskbook.capital import _rolling
+from riskbook.capital._policy import normal_var
+from riskbook.capital._rules import BASEL, Rules, check_rules
+
+_MAX_YEARS = 200
+_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class QuarterlyPolicy:
+    """The result of `quarterly_policy`, and its long run. `replay` follows it on any returns.
+
+    Attributes
+    ----------
+    saving : float
+        1 - mean charge / mean charge of a bank that is always truthful. Penalties are left out.
+    mean_report, mean_multiplier, mean_exceedances : float
+        The mean multiple of the true VaR, the mean multiplier, and the exceedances in a year.
+    over_reporting : float
+        The share of days with a report above the true VaR.
+    exceedances : Series
+        The probability of each count at a review. The last stands for all past the rules' limit.
+    by_day : DataFrame
+        The mean ``report`` and the chance of an ``exceedance``, by day of the year from 1.
+    rules, stressed, reviews
+        As given.
+    """
+
+    saving: float
+    mean_report: float
+    mean_multiplier: float
+    mean_exceedances: float
+    over_reporting: float
+    stressed: float
+    reviews: int
+    rules: Rules = field(repr=False)
+    exceedances: pd.Series = field(repr=False)
+    by_day: pd.DataFrame = field(repr=False)
+    _places: dict[_rolling.State, int] = field(repr=False)
+    _tables: tuple[Any, ...] = field(repr=False)  # the last arguments of `_rolling.follow`
+
+    def report(
+        self, day: int, exceedances: Sequence[int], multiplier: float, carried: float = 1.0
+    ) -> float:
+        """The multiple of the true VaR to report on `day` of the year, counted from 1.
+
+        `exceedances` has the count of each quarter that the next review will look at, oldest first,
+        and ends with this quarter's so far. `carried` is the mean of this quarter's reports, each
+        weighted by the days that it will stay in the average after that review.
+        """
+        best, _, _, (reports, points) = self._tables
+        day = _checks.integer("day", day, at_least=1, at_most=self.rules.days)
+        if np.shape(exceedances) != (self.reviews,):
+            raise ValueError(
+                f"exceedances must list {self.reviews} counts, one for each quarter, oldest first; "
+                f"got {_checks.shown(exceedances)}."
+            )
+        counts = [_checks.integer("exceedances", n) for n in exceedances]
+        record = tuple(min(sum(counts[i:]), self.rules.limit + 1) for i in range(self.reviews))
+        possible = {
+            k: s for k in self.rules.levels if (s := self._places.get((k, record), -1)) >= 0
+        }
+        multiplier = _checks.number("multiplier", multiplier)
+        carried = _checks.number("carried", carried, at_least=points[0], at_most=points[-1])
+        for level, state in possible.items():
+            if abs(level - multiplier) < 1e-6:
+                return float(np.interp(carried, points, reports[best[day - 1, state]]))
+        raise ValueError(
+            f"After the exceedances {counts}, multiplier must be one of "
+            f"{', '.join(f'{k:g}' for k in possible)}; got {multiplier:g}."
+        )
+
+
+def quarterly_policy(
+    stressed: float = 0.0,
+    penalty: float = 1e12,
+    *,
+    rules: Rules = BASEL,
+    reviews: int = 4,
+    actions: int = 300,
+    min_report: float = 0.01,
+    max_report: float = 3.0,
+    points: int = 7,
+) -> QuarterlyPolicy:
+    """The reports with the lowest long-run mean charge, when each review counts the last year.
+
+    This is a model of the incentives that the rules create. Reporting anything but the estimated
+    VaR breaks them.
+
+    Returns are independent and normal, and the bank knows its VaR. The charge is that of `charge`,
+    without the maximum with the day's own VaR. Nobody goes bankrupt, and nothing is discounted.
+
+    Parameters
+    ----------
+    stressed : float
+        The stressed VaR over the true VaR: 0 for Basel II, and 1 or more for Basel 2.5. It bears
+        the same multiplier, is not backtested, and does not change with the report.
+    penalty : float
+        The cost of each exceedance that takes the next review's count past the rules' limit, or
+        further past it, in daily standard deviations. The default is about a year of
+        `optimal_policy`'s penalty.
+    rules : Rules
+    reviews : int
+        Reviews a year. The rules' window must fit between two of them.
+    actions, min_report, max_report : int, float, float
+        The bank picks among `actions` evenly spaced multiples of its VaR, between these two.
+    points : int
+        The size of the grid for the reports that the average carries past a review. A coarse one
+        overstates the saving a little.
+
+    Examples
+    --------
+    >>> round(quarterly_policy(stressed=1.0, points=2).saving, 3)
+    0.016
+    """
+    rules = check_rules(rules)
+    stressed = _checks.number("stressed", stressed, at_least=0, at_most=1e6)
+    penalty = _checks.number("penalty", penalty, at_least=0, at_most=1e15)
+    reviews = _checks.integer(
+        "reviews", reviews, at_least=1, at_most=min(rules.days // rules.window, 12)
+    )
+    actions = _checks.integer("actions", actions, at_least=2, at_most=30_000)
+    lowest = _checks.number("min_report", min_report, above=0)
+    highest = _checks.number("max_report", max_report, above=lowest)
+    most = len(rules.levels) * math.comb(rules.limit + 1 + reviews, reviews)
+    given = f"reviews={reviews} and {rules.limit + 1} multipliers"
+    points = _memory.size("points", points, most * (2 * rules.days + 250), at_least=2, given=given)
+
+    z = normal_var(rules.tail)
+    places, states = _rolling.chain(rules, reviews)
+    days = _rolling.calendar(rules, reviews)
+    reports, grid = np.linspace(lowest, highest, actions), np.linspace(lowest, highest, points)
+    choices = reports, special.ndtr(-z * reports), np.linspace(0, points - 1, actions), grid
+    fines = (states.counted >= rules.limit) * penalty / (z * math.sqrt(rules.horizon))
+    best = np.full((rules.days, len(places), points), np.abs(reports - 1).argmin(), np.int16)
+    _relative_value_iteration(best, states, days, choices, (stressed, fines))
+    means, found = _long_run(best, states, days, choices)
+
+    multiplier, charged, report, chance, over = means.mean(axis=0).tolist()
+    counts = np.arange(rules.days + 1)
+    earned = np.take(rules.multipliers, counts, mode="clip")
+    truthful = float(stats.binom.pmf(counts, rules.days, rules.tail) @ earned)
+    index = pd.RangeIndex(1, rules.days + 1, name="day")
+    return QuarterlyPolicy(
+        saving=1 - (charged + multiplier * stressed) / (truthful * (1 + stressed)),
+        mean_report=report,
+        mean_multiplier=multiplier,
+        mean_exceedances=chance * rules.days,
+        over_reporting=over,
+        stressed=stressed,
+        reviews=reviews,
+        rules=rules,
+        exceedances=pd.Series(found / reviews, name="probability").rename_axis("exceedances"),
+        by_day=pd.DataFrame(means[:, 2:4], index, ["report", "exceedance"]),
+        _places=places,
+        _tables=(best, states, days, (reports, grid)),
+    )
+
+
+def _relative_value_iteration(best: Any, *problem: Any) -> None:
+    """Add years to the horizon, until one more costs the same from every state. Fills `best`."""
+    value = np.zeros(best.shape[1:])
+    for _ in progress(range(_MAX_YEARS), "Solving"):
+        earlier, value = value, _rolling.sweep(value, best, *problem)
+        year = value[0, 0]
+        value -= year
+        if np.allclose(value, earlier, rtol=_TOLERANCE, atol=_TOLERANCE * year):
+            return
+    raise RuntimeError(f"The policy did not settle in {_MAX_YEARS} years. Try a higher penalty.")
+
+
+def _long_run(best: Any, *problem: Any) -> tuple[Array, Array]:
+    """The daily means and the reviews' counts, once a year leaves the distribution as it was."""
+    mass = np.zeros(best.shape[1:])
+    mass[0, 0] = 1
+    for _ in range(_MAX_YEARS):
+        earlier, (mass, means, found) = mass, _rolling.carry(mass, best, *problem)
+        if np.abs(mass - earlier).sum() < _TOLERANCE:
+            return means, found
+    raise RuntimeError(f"The record did not settle in {_MAX_YEARS} years. Try a higher penalty.")
