@@ -35,6 +35,5 @@ sphinx:
     napoleon_use_rtype: false
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
-    nb_merge_streams: true
     nb_output_stderr: warn # a warning in a chapter fails the build
     nb_render_markdown_format: myst

@@ -91,5 +91,6 @@ def numbering_faults(chapter):
 
 def dangling(text, items):
     """The references in `text` to a number that is not among `items`."""
+    text = re.sub(r'"Sections? [^"]{1,14}"', "", text)  # the ledger's name for a place in a source
     joined = re.sub(r'"\s*\n\s*[rf]*"|(?<=\n)> ', "", text)  # strings and quotes that wrap
     return [" ".join(item) for item, _, _ in numbering.references(joined) if item not in items]

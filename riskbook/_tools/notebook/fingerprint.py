@@ -10,7 +10,17 @@ from pathlib import Path
 
 from riskbook._tools.notebook.chapters import PACKAGE, Chapter, syntax_tree
 
-_LIBRARIES = ("arch", "great-tables", "matplotlib", "numba", "numpy", "pandas", "scipy")
+_LIBRARIES = (
+    "altair",
+    "arch",
+    "currencyconverter",
+    "great-tables",
+    "matplotlib",
+    "numba",
+    "numpy",
+    "pandas",
+    "scipy",
+)
 
 
 @functools.cache  # every chapter asks about the same files
@@ -39,6 +49,7 @@ def dependencies(code: list[str]) -> list[Path]:
             for path in [*PACKAGE.glob(f"{top}.py"), *PACKAGE.glob(f"{top}/**/*.py")]:
                 files.append(path)
                 waiting |= _named_modules(path.read_text(encoding="utf-8"))
+            files += PACKAGE.glob(f"{top}/**/*.toml")
     printed = (PACKAGE / "presentation" / "printed").glob("*.csv")
     return sorted(files + [path for path in printed if any(path.stem in cell for cell in code)])
 

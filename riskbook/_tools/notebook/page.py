@@ -18,6 +18,10 @@ _LINK_INTO_BOOK = re.compile(r"\[([^\]]+)\]\((?!https?:)[^)\s]+\.(?:ipynb|md)(?:
 def render(notebook: Any, title: str) -> str:
     """The page. Links to the book's other pages become plain text, since it travels alone."""
     notebook = for_reading(notebook)
+    tags = [set(cell.metadata.get("tags", [])) for cell in notebook.cells]
+    if any(each >= {"parameters", "remove-input"} for each in tags):  # a report words its settings
+        cells = zip(notebook.cells, tags, strict=True)
+        notebook.cells = [cell for cell, each in cells if "injected-parameters" not in each]
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = _LINK_INTO_BOOK.sub(r"\1", cell.source)

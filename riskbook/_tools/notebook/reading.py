@@ -14,7 +14,7 @@ def for_reading(notebook: Any) -> Any:
     notebook, cells = copy.deepcopy(notebook), []
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            cell.outputs = [each for output in cell.outputs for each in _without_vega(output)]
+            cell.outputs = [each for out in _joined(cell.outputs) for each in _without_vega(out)]
         if "answer" in cell.metadata.get("tags", []):
             cells[-1].outputs += cell.get("outputs", [_display("text/markdown", cell.source)])
         else:
@@ -25,6 +25,17 @@ def for_reading(notebook: Any) -> Any:
 
 def _display(mime: str, content: str) -> Any:
     return v4.new_output("display_data", {mime: content})
+
+
+def _joined(outputs: list[Any]) -> list[Any]:
+    """A cell that prints slowly sends its lines in several outputs. Make them one."""
+    joined: list[Any] = []
+    for output in outputs:
+        if output.output_type == "stream" and joined and joined[-1].get("name") == output.name:
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    return joined
 
 
 def _without_vega(output: Any) -> list[Any]:

@@ -5,15 +5,17 @@ import hashlib
 import platform
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import riskbook
 from riskbook import __version__
 from riskbook._tools import UserError, files
-from riskbook._tools.notebook import page, parameters
+from riskbook._tools.notebook import parameters
 from riskbook._tools.notebook.chapters import Chapter
 from riskbook._tools.notebook.execute import CellError, execute, recorded
 from riskbook._tools.notebook.fingerprint import library_versions
@@ -89,11 +91,13 @@ class Job:
             headline: dict[str, str] = {}
             results, error = {}, ""
             try:
-                executed = execute(chapter, target, values, **options)
+                with ThreadPoolExecutor(1) as aside:  # nbconvert loads while the kernel works
+                    page = aside.submit(import_module, "riskbook._tools.notebook.page")
+                    executed = execute(chapter, target, values, **options)
             except CellError as failure:
                 error = str(failure)
             else:
-                results[page_name] = page.render(executed, chapter.title).encode()
+                results[page_name] = page.result().render(executed, chapter.title).encode()
                 for numbers in recorded(executed, "headline"):
                     headline |= numbers
                 for name, content in recorded(executed, "file"):
