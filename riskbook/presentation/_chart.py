@@ -150,7 +150,10 @@ def _x_axis(grid: Grid, look: Look) -> dict[str, Any]:
     if look.zoom:
         scale["domainRaw"] = {"expr": "[from, from + span]"}
     axis: dict[str, Any] = {"tickCount": {"expr": "max(4, width / 80)"}}
-    if not grid.dated:
+    if grid.dated:  # every label has its year
+        pattern = "utcdate(datum.value) > 1 ? '%-d %b %Y' : utcmonth(datum.value) ? '%b %Y' : '%Y'"
+        axis["labelExpr"] = f"utcFormat(datum.value, {pattern})"
+    else:
         scale["zero"], axis["format"] = False, ",~r"
         if grid.results[grid.x].mod(1).eq(0).all():
             axis["tickMinStep"] = 1
