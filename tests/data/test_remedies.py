@@ -94,3 +94,24 @@ def test_intraday_bars(write, follow):
     bars = PRICES.set_axis(pd.date_range("2024-01-15", periods=30, freq="8h"))
     closes = follow(write(bars.to_csv()), "intraday").returns["X"]
     np.testing.assert_allclose(closes, bars[2::3].pct_change()[1:])
+
+
+@pytest.mark.parametrize("factor", [100, 0.1, 2])
+def test_one_wrong_price_is_a_slip_and_not_two_splits(write, follow, factor):
+    path = write(PRICES.mask(PRICES.index == DAYS[9], factor * PRICES).to_csv())
+    (flag,) = rb.data.read(path).flags
+    assert "split" not in flag
+    reading = follow(path, "skip_rows")
+    assert reading.values["X"].to_dict() == PRICES.drop(DAYS[9]).to_dict() and not reading.flags
+
+
+def test_a_split_right_after_a_slip_is_flagged_too(write):
+    factors = np.r_[np.ones(9), 0.5, 1, np.full(19, 0.5)]
+    slip, split = rb.data.read(write((PRICES * factors).to_csv())).flags
+    assert "skip_rows=11" in slip and "row 13" in split and "2-for-1" in split
+
+
+def test_a_remedy_keeps_the_gaps_already_named(write):
+    text, _ = spoilt([3, 9], "{day:%F},shut {day:%a}")
+    with pytest.raises(ValueError, match=r"missing=\['shut Thu', 'shut Fri'\]"):
+        rb.data.read(write(text), missing="shut Thu")

@@ -190,7 +190,7 @@ def test_a_desks_file_is_sent_to_the_backtest(write, heading):
 
 
 @pytest.mark.parametrize(
-    "heading", ["10 Yr", "DGS10", "^TNX", "Euribor 3M", "VaR", "Quantity", "Account ID"]
+    "heading", ["10 Yr", "DGS10", "^TNX", "Euribor 3M", "VaR", "Quantity", "Account ID", "P/E"]
 )
 def test_what_is_surely_not_a_price_is_left_out_or_refused(write, follow, heading):
     frame = pd.DataFrame({"AAA": PRICES[0], heading: PRICES[1] / 12}, DAYS)
@@ -222,3 +222,49 @@ def test_assets_with_such_names_are_read_in_peace(write):
         path = write(pd.DataFrame(dict.fromkeys(names, values), DAYS).to_csv(), "var.csv")
         reading = rb.data.read(path, names)
         assert (list(reading.returns), reading.flags) == (names, ())
+
+
+@pytest.mark.parametrize("rest", ["", "CPI", "CPI,Rate GS10,Price,Dividend,Price,Earnings,CAPE"])
+def test_of_shillers_file_only_the_nominal_price_is_read(write, follow, rest):
+    names = ["P", "D", "E", *filter(None, rest.split(","))]
+    frame = pd.DataFrame(PRICES[[0, 1, *[2] * len(names[2:])]].T, columns=names)
+    frame.insert(0, "Date", MONTHS.strftime("%Y.%m").astype(float))
+    path = write(frame.to_csv(index=False))
+    (flag,) = check(rb.data.read(path), MOVES[0, 1:], MONTHS, ["P"])
+    assert "dividends and earnings" in flag
+    assert not check(follow(path, "columns"), MOVES[0, 1:], MONTHS, ["P"])
+    assert not check(rb.data.read(path, ["P", "D", "E"]), MOVES[:, 1:], MONTHS)
+
+
+@pytest.mark.parametrize(
+    "heading", ["CPI", "CPIAUCSL", "Consumer Price Index", "US CPI", "GDP", "Real Earnings", "PE10"]
+)
+def test_an_economic_figure_is_left_out(write, heading):
+    path = write(pd.DataFrame({"AAA": PRICES[0], heading: PRICES[1]}, MONTHS).to_csv())
+    (flag,) = check(rb.data.read(path), MOVES[0, 1:], MONTHS, ["AAA"])
+    assert "economic or accounting figure, and is left out" in flag
+
+
+def test_a_monthly_figure_repeated_every_day_is_no_ticker(write):
+    frame = pd.DataFrame({"AAA": PRICES[0], "CPI": 300.5 + DAYS.month}, DAYS)
+    assert "left out" in check(rb.data.read(write(frame.to_csv())), MOVES[0, 1:], names=["AAA"])[0]
+
+
+@pytest.mark.parametrize(
+    ("days", "names"),
+    [
+        (DAYS, ["P", "D", "E", "CPI", "PPI", "GDP", "EPS", "CAPE"]),
+        (MONTHS, ["D", "E", "P", "PE", "CPI.L", "CPI Card Group", "S&P 500 Price Index"]),
+    ],
+)
+def test_tickers_like_economic_figures_are_read_in_peace(write, days, names):
+    own = np.arange(len(names)) % 3
+    path = write(pd.DataFrame(PRICES[own].T, days, names).to_csv())
+    assert not check(rb.data.read(path), MOVES[own, 1:], days, names)
+
+
+def test_assets_beside_headings_that_look_like_one_assets_table_are_not_dropped_silently(write):
+    frame = pd.DataFrame({"NAV": PRICES[0], "LOW": PRICES[1], "AAPL": PRICES[2]}, DAYS)
+    path = write(frame.to_csv())
+    assert "Only 'NAV' was read" in check(rb.data.read(path), MOVES[0, 1:])[0]
+    assert not check(rb.data.read(path, list(frame)), MOVES[:, 1:])

@@ -45,15 +45,20 @@ def named(table: Table, usable: list[Column], field: Any) -> Found:
 
 def best(table: Table, usable: list[Column], tickers: list[Any], log: Log) -> Found:
     """Each asset's best column. `tickers` holds the rows of each ticker."""
+    if price := _shillers_price(table, usable, log):
+        return [(price.title, price)]
     groups = _by_asset(usable)
     priced = {name for name in groups if any(_field(c) in words.PRICES for c in groups[name])}
     unnamed = groups.get("", [])
     others = [column for name in groups if name for column in groups[name]]
     if "" in priced:
         groups = {"": unnamed}  # one asset's table, whatever else it has
-        if len(unnamed) == 1 and others:
+        # A high and a low, a return or a volume show that. Otherwise the rest may be assets too.
+        own = set(map(_field, unnamed))
+        if others and not (own >= {"high", "low"} or own & {"return", "volume"}):
+            read = listed(column.title for _, column in _pick("", unnamed, alone=True))
             remedy = f"If {listed(c.title for c in others)} should be read too, pass columns."
-            log.flag(f"Only {unnamed[0].title!r} was read, as the price of one asset. {remedy}")
+            log.flag(f"Only {read} was read, as the price of one asset. {remedy}")
     elif any(column.owner for column in usable):
         # Under a ticker that has a price, the columns with unknown headings are not assets.
         groups = {n: g for n, g in groups.items() if n in priced or g[0].owner not in priced}
@@ -68,6 +73,20 @@ def best(table: Table, usable: list[Column], tickers: list[Any], log: Log) -> Fo
             beside = unnamed if others == [column] else group
             found.append((name, _adjusted(table, column, beside, tickers, log)))
     return sorted(found, key=lambda entry: entry[1].place)
+
+
+def _shillers_price(table: Table, usable: list[Column], log: Log) -> Column | None:
+    """Of Shiller's price, dividend and earnings, by month or year. P, D and E are tickers too."""
+    for at, column in enumerate(usable):
+        if [each.label for each in usable[at : at + 3]] == ["P", "D", "E"]:
+            if (np.diff(np.unique(table.stamps(column))) < np.timedelta64(28, "D")).any():
+                return None
+            log.flag(
+                "Only 'P' was read, since 'D' and 'E' after it seem to be dividends and earnings, "
+                "as in Shiller's file. Pass columns='P' to confirm that, or name the assets."
+            )
+            return column
+    return None
 
 
 def _pick(asset: str, group: list[Column], alone: bool) -> Found:

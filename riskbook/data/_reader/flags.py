@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from riskbook.data._reader.report import Log, count, day
+from riskbook.data._reader.report import Log, count, day, skipping
 from riskbook.data._reader.series import Series
 
 _SPLITS = np.array([1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100])
@@ -13,7 +13,7 @@ _MOST_JUMPS = 5
 
 
 def jumps(found: list[Series], kind: str, log: Log) -> None:
-    """Flag moves in price that match a split, and any other halving or doubling."""
+    """Flag moves in price that match a split or a slip, and any other halving or doubling."""
     messages, priced = [], kind == "prices"
     for one in found:
         ratios = one.values[1:] / one.values[:-1] if priced else 1 + one.values
@@ -21,11 +21,20 @@ def jumps(found: list[Series], kind: str, log: Log) -> None:
             continue
         sizes = np.abs(np.log(np.maximum(ratios, 1e-12)))
         usual = np.median(sizes) if len(sizes) >= 10 else 0
+        back = -1  # where a slip was undone
         for place in np.flatnonzero((sizes > np.log(1.4)) & (sizes > 8 * usual)).tolist():
+            if place == back:
+                continue
             misses = np.abs(np.log(_SPLITS) - sizes[place])
             split = _SPLITS[misses.argmin()]
             move = f"{one.name!r} moves by {ratios[place] - 1:+.0%} in {one.at(place + priced)}"
-            if priced and misses.min() < _SPLIT_TOLERANCE and (ratios[place] < 1 or split % 1 == 0):
+            if priced and abs(np.log(ratios[place : place + 2]).sum()) < _SPLIT_TOLERANCE:
+                back = place + 1  # a split would last
+                remedy = f"correct it or pass {skipping(one.lines[place + 1 : place + 2])}"
+                messages.append(f"{move}, and then back. If that is a slip, {remedy}.")
+            elif (
+                priced and misses.min() < _SPLIT_TOLERANCE and (ratios[place] < 1 or split % 1 == 0)
+            ):
                 new, old = (split, 1) if split % 1 == 0 else (2 * split, 2)
                 terms = f"{new:g}-for-{old:g}" if ratios[place] < 1 else f"{old:g}-for-{new:g}"
                 fault = f"{move}, which looks like an unadjusted {terms} split"

@@ -42,6 +42,7 @@ def _assets(found: list[Series], looks: dict[str, str], options: Options, log: L
         # A bond's price is far above its yield, and beside returns a small rate is cash's return.
         cash = look in ("small", "penny") and "returns" in looks.values()
         fine = "yield" in what and (cash or _median(series.values) > _HIGHEST_RATE)
+        fine = fine or (words.among(series.heading, "traded") and _trades(series))
         if what and not fine and (look != "returns" or series.values.max() <= 0):
             suspects.setdefault((what, sure and not options.columns), []).append(series.name)
     doubted = {name for names in suspects.values() for name in names}
@@ -52,9 +53,16 @@ def _assets(found: list[Series], looks: dict[str, str], options: Options, log: L
         remedy += " To backtest a VaR: riskbook run desk-backtest -p data=FILE" * ("risk" in what)
         if sure and not sound:
             raise ValueError(f"{fault}. {remedy}")
-        log.flag(f"{fault}, and is {'left out' if sure else 'read all the same'}. {remedy}")
+        fate = "left out" if sure else "read all the same"
+        log.flag(f"{fault}, and {'are' if names[1:] else 'is'} {fate}. {remedy}")
         found = [series for series in found if not sure or series.name not in names]
     return found
+
+
+def _trades(series: Series) -> bool:
+    """Whether it changes more often than a published figure, which stands for a month or more."""
+    changes = series.stamps[1:][series.values[1:] != series.values[:-1]]
+    return len(changes) > 1 and _median(np.diff(changes) / np.timedelta64(1, "D")) < 20
 
 
 def _median(values: Array) -> float:

@@ -39,7 +39,7 @@ def extract(table: Table, assets: list[Asset], options: Options, log: Log) -> li
     """The series of `assets`, in which each date comes once."""
     found, gaps = [], 0
     for asset in assets:
-        series = _checked(table, asset)
+        series = _checked(table, asset, options)
         if np.count_nonzero(empty := np.isnan(series.values)):
             gaps += int((empty & ~np.isnat(series.stamps)).sum())
             series = series.take(~empty)
@@ -83,7 +83,7 @@ def frame(found: list[Series]) -> pd.DataFrame:
     return pd.DataFrame(values.T, index, [series.name for series in found], copy=False)
 
 
-def _checked(table: Table, asset: Asset) -> Series:
+def _checked(table: Table, asset: Asset, options: Options) -> Series:
     """The asset's numbers, if each has a date, all are in one unit and no word is among them."""
     column, rows, read = asset.column, asset.rows, asset.column.numbers
     stamps, lines = table.stamps(column)[rows], table.lines[rows]
@@ -108,7 +108,8 @@ def _checked(table: Table, asset: Asset) -> Series:
     if np.count_nonzero(strays) and len(places := np.flatnonzero(strays & ~undated)):
         cell, *others = dict.fromkeys(column.texts[rows][places])
         marked = f" if the decimal mark is {read.mark!r}" * numbers.is_number(cell)
-        gaps = f"[{listed([cell, *others][:8])}]" if others else listed([cell])
+        marks = [*options.missing, cell, *others[:7]]
+        gaps = f"[{listed(marks, len(marks))}]" if marks[1:] else listed(marks)
         raise ValueError(
             f"{series.at(places[0])}: {listed([cell])} in {column.title!r} is not a number"
             f"{marked}. Correct {count(len(places), 'such cell')}, or pass missing={gaps}."
