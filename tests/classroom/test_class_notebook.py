@@ -57,3 +57,19 @@ def test_correct_code_earns_its_points_with_no_id_entered(school, quiz, quick):
     school.open(ROSTER, quiz).hand_in("AB-7002.ipynb", school.posted('""').solve())
     row = school.grade(school.inbox)["AB-7002"]
     assert (row["q1"], row["status"]) == ("4", "unknown id; to mark")
+
+
+@pytest.mark.parametrize(("typed", "told"), [("ab-7001", False), ("7001", True), ("AB-7002", True)])
+def test_the_marker_is_told_if_the_results_are_not_those_that_the_student_saw(
+    school, quiz, quick, typed, told
+):
+    source = nbformat.read(quiz, 4)
+    source.cells.insert(4, nbformat.v4.new_code_cell("print(twice)", metadata={"tags": ["show"]}))
+    nbformat.write(source, quiz)
+    paper = school.open(ROSTER, quiz).posted(repr(typed)).solve()
+    school.hand_in("AB-7001.ipynb", paper)
+    school.grade(school.inbox)
+    for name in "answers.html", "feedback/AB-7001.html":
+        page = (school.home / name).read_text("utf-8")
+        assert (f"<code>{2 * entered(paper)['size']}\n" not in page) == told
+        assert ("may differ from these" in page) == told

@@ -79,6 +79,7 @@ def test_canvas(canvas):
         ["Two, Student", "4102", "", "", "", "4"],
     ]
     assert "still to come: 4103" in canvas.said and "no usable notebook: 4104" in canvas.said
+    assert "--column" not in canvas.said
     # The first two numbers in a name are the user and the upload, whose name the student sees.
     found = {tuple(filter(str.isdigit, name.split("_")))[:2]: files[name] for name in files}
     assert set(found) == {("4101", "91"), ("4102", "92")}
@@ -92,6 +93,7 @@ def test_canvas_gets_no_id_that_is_not_its_own(moodle):
     rows, files = exported(moodle, "canvas")
     assert rows[2][:4] == ["Student One", "", "700120", "One@example.edu"] and not files
     assert "Canvas's id is not known for 700120, 700121" in moodle.said
+    assert rows[0][-1] == "quiz" and "pass --column" in moodle.said
 
 
 def test_moodle(moodle):

@@ -18,7 +18,7 @@ def label_of(record: Record, senders: Senders) -> Label | None:
 
 
 def sheet(
-    released: Released, records: list[Record], senders: Senders, column: str
+    released: Released, records: list[Record], senders: Senders, column: str | None
 ) -> tuple[list[list[str]], list[str]]:
     """The rows, and notes for the teacher. Canvas wants these leading columns in this order.
 
@@ -26,7 +26,7 @@ def sheet(
     """
     assignment = released.assignment
     rows = [
-        ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", column],
+        ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", column or released.name],
         ["Points Possible", "", "", "", "", f"{assignment.points:g}"],
     ]
     unknown = []
@@ -36,7 +36,8 @@ def sheet(
         ids = [user, "", ""] if user else ["", student.id, student.email]
         rows.append([student.name, *ids, "", f"{record.total(assignment):g}"])
         unknown += [] if user else [student.id]
-    notes = [f"The column is headed {column!r}. To name Canvas's own assignment, pass --column."]
+    unnamed = f"The column is headed {released.name!r}. To name Canvas's assignment, pass --column."
+    notes = [] if column else [unnamed]
     if unknown:
         notes.append(
             f"Canvas's id is not known for {', '.join(unknown)}. It will go by their id, "

@@ -39,7 +39,7 @@ def export(
         maker = canvas if site == "canvas" else moodle
         labels = {record.student.id: maker.label_of(record, senders) for record in records}
         if site == "canvas":
-            rows, notes = canvas.sheet(released, records, senders, column or released.name)
+            rows, notes = canvas.sheet(released, records, senders, column)
         elif worksheet:
             rows, notes, listed = moodle.filled_worksheet(
                 released, records, senders, worksheet, column

@@ -40,6 +40,11 @@ def _shown(record: Record, figures: bool = True) -> list[str]:
         blocks += [fenced(shown["text"])] if shown["text"] else []
         for image in shown["images"] if figures else []:
             blocks.append(pictures.markdown(image, "The figure of this notebook's results"))
+    if blocks and {"unknown id", "another's notebook"} & dict(record.result["events"]).keys():
+        blocks.append(
+            "**The numbers in the written answer may differ from these, even if they are right.** "
+            "The notebook did not hold its sender's id, so it was graded with other parameters."
+        )
     if blocks and (stopped := record.result.get("stood_in")):
         listed = plain(", ".join(stopped))
         blocks.append(f"The model answer stands in here for {listed}, which had to be stopped.")

@@ -131,7 +131,10 @@ def read(
     origin = "their names" if source is None else f"the column {table.headings[source]!r}"
     notes.append(f"Students' ids come from {origin}.")
     if blank := sum(not student.email for _, student in students.values()):
-        notes.append(f"{blank} student(s) have no email address. The class's notebook needs none.")
+        notes.append(
+            f"{blank} student(s) have no email address. In the class's notebook they must type an "
+            "id or login that this roster has, so tell them which."
+        )
     return [student for _, student in students.values()], table.notes + notes
 
 
