@@ -1,5 +1,6 @@
 """The one loader of the chapters: bundled names and users' files, alone or together."""
 
+import ast
 import os
 from collections import Counter
 from collections.abc import Sequence
@@ -190,6 +191,17 @@ def _source(item: Any) -> _Source:
 @lru_cache(maxsize=16)
 def _read(path: Path, extras: tuple[str, ...], version: tuple[int, int]) -> Reading:
     """Read a file once for `returns` and `describe`, and again when its `version` changes."""
+    try:
+        return _reader.read(path, **keywords(extras))
+    except ValueError as error:
+        raise ValueError(
+            f"{error} In data, a column or a keyword follows the path: "
+            f'"{path.name}::COLUMN" or "{path.name}::KEYWORD=VALUE".'
+        ) from None
+
+
+def keywords(extras: Sequence[str]) -> dict[str, Any]:
+    """The reader's keywords, from the parts that follow a path and "::"."""
     options: dict[str, Any] = {}
     for extra in filter(None, extras):
         keyword, equals, value = extra.partition("=")
@@ -197,18 +209,21 @@ def _read(path: Path, extras: tuple[str, ...], version: tuple[int, int]) -> Read
             keyword, value = "columns", extra
         value = value.strip("'\"")
         if keyword in ("columns", "date_column", "missing", "skip_rows"):
-            options.setdefault(keyword, []).append(value)
+            options.setdefault(keyword, []).extend(_items(value))
         elif keyword in ("header", "max_megabytes") and value.isdecimal():
             options[keyword] = int(value)
         else:
             options[keyword] = "\t" if value == r"\t" else value
+    return options
+
+
+def _items(value: str) -> list[Any]:
+    """The items of a list as a message writes it, such as ['halted', 'closed'], or else `value`."""
     try:
-        return _reader.read(path, **options)
-    except ValueError as error:
-        raise ValueError(
-            f"{error} In data, a column or a keyword follows the path: "
-            f'"{path.name}::COLUMN" or "{path.name}::KEYWORD=VALUE".'
-        ) from None
+        items = ast.literal_eval(value) if value.startswith("[") else None
+    except (ValueError, SyntaxError):
+        items = None
+    return [str(item) for item in items] if isinstance(items, list) else [value]
 
 
 def _joined(sources: list[_Source]) -> tuple[pd.DataFrame, list[str]]:

@@ -62,3 +62,7 @@ def test_pictures_are_held_however_they_were_pasted_and_a_photograph_shrinks():
     assert [re.split("[/;]", img["src"])[1] for img in body("img")] == ["jpeg", "png", "png", "png"]
     assert len(text) < len(photograph) / 20
     assert "cannot be shown" in body.text and "local.png is not in the notebook" in body.text
+
+
+def test_sums_of_money_are_not_a_formula():
+    assert "It lost $5 and $10." in markup.markdown("It lost $5 and $10.")

@@ -136,3 +136,11 @@ def test_file_path():
 def test_bad_arguments(arguments, message):
     with pytest.raises(ValueError, match=message):
         rb.data.returns(*arguments)
+
+
+def test_a_list_of_words_follows_the_path_as_a_message_writes_it(tmp_path):
+    path = tmp_path / "acme.csv"
+    rows = ["100", "halted", "110", "closed", "99"]
+    path.write_text("Date,Close\n" + "".join(f"2024-01-{15 + i},{x}\n" for i, x in enumerate(rows)))
+    prices = rb.data.prices(f"{path}::missing=['halted', 'closed']")
+    assert prices.tolist() == [100, 110, 99]

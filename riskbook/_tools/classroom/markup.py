@@ -95,6 +95,7 @@ def _parser() -> MarkdownIt:
     parser.add_render_rule("image", _image)
     return parser.use(
         dollarmath_plugin,
+        allow_digits=False,  # "$5 and $10" is money
         allow_labels=False,
         double_inline=True,
         renderer=lambda tex, options: _formula(tex, options["display_mode"]),
