@@ -1,6 +1,7 @@
 """Trades that lower a portfolio's risk: the best hedge, and the least cut that meets a limit."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -82,7 +83,7 @@ def least_cut(
     Each holding moves toward zero and never past it, and the proceeds are kept in cash. The answer
     always meets the limit, and is never larger than cutting all holdings in proportion. It is the
     least possible where the risk is convex: for the normal method and the historical ES. Elsewhere
-    it is the least that a search by cutting planes finds.
+    it is the least found by cutting planes, by selling in order of marginal ES, or in one holding.
 
     Parameters
     ----------
@@ -109,21 +110,35 @@ def least_cut(
     if model.risk(profit)[which] <= limit:
         return model.assets.label(np.zeros(len(held)))
 
-    def shortened(shares: Array) -> Array:
-        """The least multiple of a cut that meets the limit; all of everything if none does."""
-        cut = np.flatnonzero(shares)
-        lost = model.returns[:, cut] @ (held * shares)[cut]
-        step = _first(lambda x: model.risk(profit - x * lost)[which] <= limit * (1 - 1e-12))
-        return np.ones(len(held)) if step is None else step * shares
+    def along(path: Callable[[float], Array]) -> Array:
+        """The first shares to cut on a path from 0 to 1 that meet the limit, or else all of all."""
 
-    starts = np.ones(len(held)), _cutting_planes(model, held, limit, which)
-    best = min(map(shortened, starts), key=sizes.dot)
+        def meets(step: float) -> bool:
+            cut = np.flatnonzero(shares := path(step))
+            lost = model.returns[:, cut] @ (held * shares)[cut]
+            return model.risk(profit - lost)[which] <= limit * (1 - 1e-12)
+
+        return np.ones(len(held)) if (step := _first(meets)) is None else path(step)
+
+    everything, planes = np.ones(len(held)), _cutting_planes(model, held, limit, which)
+    order = np.argsort(-model.marginals(held)[1] * np.sign(held), kind="stable")
+    paths = [partial(_in_turn, most, sizes, order) for most in (everything, planes)]
+    paths += [partial(np.multiply, most) for most in (everything, planes)]
+    best = min(map(along, paths), key=sizes.dot)
     for j in np.flatnonzero(held):  # a single trade is simpler, so it wins a tie
-        single = np.zeros(len(held))
-        single[j] = min(sizes @ best / sizes[j] * (1 + 1e-6), 1)
-        if sizes @ (single := shortened(single)) <= sizes @ best * (1 + 1e-6):
+        most = np.zeros(len(held))
+        most[j] = min(sizes @ best / sizes[j] * (1 + 1e-6), 1)
+        if sizes @ (single := along(partial(np.multiply, most))) <= sizes @ best * (1 + 1e-6):
             best = single
     return model.assets.label(0.0 - best * held)
+
+
+def _in_turn(most: Array, sizes: Array, order: Any, step: float) -> Array:
+    """The shares cut at a `step` from 0 to 1, as each holding in `order` is cut by its `most`."""
+    amounts, shares = (most * sizes)[order], np.zeros(len(most))
+    done = np.clip(step * amounts.sum() - (amounts.cumsum() - amounts), 0, amounts)
+    shares[order] = np.divide(done, sizes[order], out=np.zeros(len(most)), where=amounts > 0)
+    return shares
 
 
 def _first(meets: Callable[[float], bool]) -> float | None:
