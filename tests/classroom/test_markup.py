@@ -65,4 +65,4 @@ def test_pictures_are_held_however_they_were_pasted_and_a_photograph_shrinks():
 
 
 def test_sums_of_money_are_not_a_formula():
-    assert "It lost $5 and $10." in markup.markdown("It lost $5 and $10.")
+    assert "It lost $5 and $10." in rendered("It lost $5 and $10.").text
