@@ -18,7 +18,7 @@ class _Kernel:
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         update_wrapper(self, function)
         self.py_func = function
-        self.targetoptions = options | {"nogil": True, "error_model": "numpy"}
+        self.targetoptions: dict[str, Any] = options | {"nogil": True, "error_model": "numpy"}
 
     def _compiled(self) -> Any:
         if "_dispatcher" not in vars(self):

@@ -1,9 +1,10 @@
 """Stable distributions with a mean, and quantiles that are fast and accurate far into the tails.
 
 For index a > 1, Zolotarev's integral (in the form given by Nolan, 1997) writes the upper tail of
-the standard distribution as ``P(X > x) = integral of exp(-x**(a / (a - 1)) * V(angle)) / pi``, x >
-0. V does not depend on x, so it is tabulated once for each distribution. The nodes crowd
-exponentially toward both ends of the angle's range, where the far tail and the centre are decided.
+the standard distribution, for x > 0, as
+``P(X > x) = integral of exp(-x**(a / (a - 1)) * V(angle)) / pi``. V does not depend on x, so it is
+tabulated once for each distribution. The nodes crowd exponentially toward both ends of the angle's
+range, where the far tail and the centre are decided.
 """
 
 import math
@@ -93,8 +94,7 @@ class Stable:
     Parameters
     ----------
     index : float from 1.001 to 2
-        The tails fall like ``x**-index``; 2 is the normal distribution with variance ``2 *
-        scale**2``.
+        The tails fall like ``x**-index``. At 2 it is normal, with variance ``2 * scale**2``.
     skew : float from -1 to 1
         Below 0, the tail of losses is the heavier.
     scale : float above 0

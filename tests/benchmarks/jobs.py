@@ -125,6 +125,11 @@ def daily_arch(likelihood, leverage, scale=1):
     return peers.arch_daily_var(percent(round(1000 * scale)), 1000, likelihood, leverage)
 
 
+def same_but_for_stalls(ours, theirs):
+    """Started warm, arch's optimiser stops far from the maximum on a few days in a thousand."""
+    assert (np.abs(ours / theirs - 1) < 0.001).mean() >= 0.98, "The daily VaRs differ."
+
+
 def in_new_process(code):
     command = [sys.executable, "-c", code]
     return lambda: float(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
@@ -269,7 +274,7 @@ JOBS = {
             15,
             partial(daily_garch, likelihood, leverage),
             partial(daily_arch, likelihood, leverage),
-            partial(assert_allclose, rtol=0.005),  # arch stops a little short of the maximum
+            same_but_for_stalls,
             "days",
         )
         for name, likelihood, leverage in [("GARCH normal", "normal", False), ("GJR t", "t", True)]
