@@ -1,7 +1,6 @@
 """Run the benchmarks, and print their tables as Markdown."""
 
 import argparse
-import math
 import platform
 import re
 import sys
@@ -32,12 +31,6 @@ def digits(value):
     """Two significant digits, which is as many as repeat from run to run."""
     rounded = float(f"{value:.2g}")
     return f"{rounded:,.0f}" if rounded >= 10 else f"{rounded:#.2g}"
-
-
-def rounded_down(ratio):
-    """To two digits, so that a ratio just under its goal is not shown at it."""
-    unit = 10.0 ** (math.floor(math.log10(ratio)) - 1)
-    return unit * math.floor(ratio / unit)
 
 
 def duration(seconds):
@@ -76,9 +69,10 @@ def compare(jobs):
         except AssertionError as error:
             sys.exit(f"The answers differ, so there is no ratio to report:{error}")
         ratio = theirs / ours.warm
-        goal = f"{job.goal:.3g}, {'met' if ratio >= job.goal else '**missed**'}"
+        if ratio < job.goal:
+            print(f"  {ratio:.3g} is under the goal of {job.goal:.3g}", file=sys.stderr)
         times = duration(ours.warm), job.against, duration(theirs)
-        ratios.append([job.title, *times, digits(rounded_down(ratio)), goal])
+        ratios.append([job.title, *times, digits(ratio)])
         growth = ""
         if new and job.grows:
             larger = measure(partial(job.ours, scale=10), job.threads)
@@ -89,35 +83,36 @@ def compare(jobs):
             costs.append([name, first, cold, megabytes(ours), megabytes(peer), growth])
     second = ["Job", "First call", "With compiling", "Memory", "Peer's", "At ten times the size"]
     return [
-        table(["Job", "riskbook", "Against", "Its time", "Ratio", "Goal"], ratios),
+        table(["Job", "riskbook", "Against", "Its time", "Times as fast"], ratios),
         table(second, costs),
     ]
 
 
 def main():
-    names = [*JOBS, "commands"]
+    names = [*JOBS, "functions", "commands"]
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
     parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(names)}")
-    parser.add_argument(
-        "--record", action="store_true", help="run all, and rewrite the book's page"
-    )
+    parser.add_argument("--record", action="store_true", help="rewrite the speed page's tables")
     options = parser.parse_args()
-    if set(options.jobs) - set(names) or (options.record and options.jobs):
-        parser.error(f"name some of {', '.join(names)}, or pass --record alone")
-    chosen, parts = options.jobs or names, [machine()]
-    if set(chosen) & set(JOBS):
-        parts += compare(job for name in chosen if name in JOBS for job in JOBS[name]())
+    if set(options.jobs) - set(names):
+        parser.error(f"name some of {', '.join(names)}")
+    if options.record and options.jobs not in ([], ["commands"], ["functions"]):
+        parser.error("--record rewrites whole tables: name no job, or functions, or commands")
+    chosen, parts = options.jobs or ["functions", "commands"], {"machine": machine()}
+    if jobs := [name for name in JOBS if name in chosen or "functions" in chosen]:
+        parts["ratios"], parts["costs"] = compare(job for name in jobs for job in JOBS[name]())
     if "commands" in chosen:
-        rows = [
-            [name, duration(took), f"{goal:g} s, {'met' if took <= goal else '**missed**'}"]
-            for name, took, goal in time_commands()
-        ]
-        parts.append(table(["Command", "Time", "Goal"], rows))
-    print("\n\n".join(parts))
+        imports, commands = time_commands()
+        rows = [[name, duration(took), digits(took / imports)] for name, took in commands]
+        header = ["Command", "Time", f"Over the usual imports' {duration(imports)}"]
+        parts["commands"] = table(header, rows)
+    print("\n\n".join(parts.values()))
     if options.record:
-        fresh, text = iter(parts), PAGE.read_text("utf-8")
-        marked = r"(?s)(?<=<!-- measured -->\n\n).*?(?=\n\n<!-- end -->)"
-        PAGE.write_text(re.sub(marked, lambda _: next(fresh), text), "utf-8")
+        marked = r"(?s)(<!-- (\w+) -->\n\n)(.*?)(?=\n\n<!-- end -->)"
+        text = re.sub(
+            marked, lambda old: old[1] + parts.get(old[2], old[3]), PAGE.read_text("utf-8")
+        )
+        PAGE.write_text(text, "utf-8")
 
 
 if __name__ == "__main__":

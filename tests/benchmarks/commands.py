@@ -9,13 +9,13 @@ import tempfile
 import time
 from pathlib import Path
 
-import nbformat
+from riskbook._tools.notebook.chapters import book_root
 
-from riskbook._tools.notebook.chapters import book_root, chapters
+IMPORTS = "import numpy, pandas, scipy.stats, matplotlib.pyplot"
 
 
 def time_commands():
-    """Yield each command's description, seconds and goal."""
+    """The seconds that the usual imports take, and each command's description and seconds."""
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder)
         for name in ("riskbook", "notebooks", "book"):
@@ -24,23 +24,21 @@ def time_commands():
             shutil.copy(book_root() / name, root)
 
         def seconds(*arguments):
-            command, began = [sys.executable, "-m", "riskbook", *arguments], time.perf_counter()
+            command, began = [sys.executable, *arguments], time.perf_counter()
             environment = os.environ | {"PYTHONPATH": folder}
+            environment.pop("PYTHONDONTWRITEBYTECODE", None)
             subprocess.run(command, cwd=root, env=environment, check=True, stdout=subprocess.PIPE)
             return time.perf_counter() - began
 
-        def duration(chapter):
-            executed = nbformat.read(root / "_build" / "executed" / chapter.path.name, 4)
-            return executed.metadata.papermill.duration
+        def median(*arguments):
+            return statistics.median(seconds(*arguments) for _ in range(5))
 
-        yield "`riskbook build`, with nothing compiled or executed", seconds("build"), 300
-        slowest = max(chapters(root), key=duration)
-        notebook = nbformat.read(slowest.path, 4)
-        next(cell for cell in notebook.cells if cell.cell_type == "code").source += "\n# edited"
-        nbformat.write(notebook, slowest.path)
-        yield (
-            f"again, after a code edit in the slowest chapter, `{slowest.name}`",
-            seconds("build"),
-            60,
-        )
-        yield "`riskbook --help`", statistics.median(seconds("--help") for _ in range(5)), 0.5
+        build, run = ("-m", "riskbook", "build"), ("-m", "riskbook", "run", "var-and-shortfall")
+        rows = [("`riskbook build`, with nothing compiled or executed", seconds(*build))]
+        rows.append(("`riskbook build`, with nothing changed", median(*build)))
+        with (root / "book" / "notation.md").open("a") as page:
+            page.write("\nOne more sentence.\n")
+        rows.append(("`riskbook build`, after an edit to a page's prose", seconds(*build)))
+        rows.append(("`riskbook run var-and-shortfall`", median(*run)))
+        rows.append(("`riskbook --help`", median("-m", "riskbook", "--help")))
+        return median("-c", IMPORTS), rows

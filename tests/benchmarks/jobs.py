@@ -6,12 +6,15 @@ A side is a function that does the untimed setting up, and returns the call to t
 
 import subprocess
 import sys
+import tempfile
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -128,6 +131,19 @@ def daily_arch(likelihood, leverage, scale=1):
 def same_but_for_stalls(ours, theirs):
     """Started warm, arch's optimiser stops far from the maximum on a few days in a thousand."""
     assert (np.abs(ours / theirs - 1) < 0.001).mean() >= 0.98, "The daily VaRs differ."
+
+
+def wide_file(read):
+    """Reading a clean CSV of 500 assets' prices on 2,500 days."""
+    folder = tempfile.TemporaryDirectory()
+    days = pd.bdate_range("2005-01-03", periods=2500, name="Date")
+    prices = pd.DataFrame(100 * np.cumprod(1 + student(2500, 500) / 2, axis=0), days)
+    prices.round(4).add_prefix("T").to_csv(Path(folder.name, "prices.csv"))
+    return lambda: read(Path(folder.name, "prices.csv")).to_numpy()
+
+
+def same_returns(returns, prices):
+    assert_allclose(returns, prices[1:] / prices[:-1] - 1, atol=1e-12)
 
 
 def in_new_process(code):
@@ -278,6 +294,16 @@ JOBS = {
             "days",
         )
         for name, likelihood, leverage in [("GARCH normal", "normal", False), ("GJR t", "t", True)]
+    ],
+    "reader": lambda: [
+        Job(
+            "Returns from a CSV of 500 assets by 2,500 days",
+            "`pandas.read_csv`, prices only",
+            1 / 3,
+            partial(wide_file, rb.read_returns),
+            partial(wide_file, partial(pd.read_csv, index_col=0)),
+            same_returns,
+        )
     ],
     "first-var": lambda: [
         Job(
