@@ -2,7 +2,7 @@
 
 import itertools
 import pickle
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 import pytest
@@ -12,23 +12,9 @@ from scipy import stats
 
 import riskbook as rb
 from riskbook import forecast
+from tests.forecast.test_models import MODELS, WINDOW
 
 RETURNS = rb.data.returns("sp500", "2006", "2008-10")  # it ends in a storm
-WINDOW = 500
-FITTED = {
-    "stable": forecast.stable,
-    "stable, adjusted": partial(forecast.stable, decay=0.94),
-    "pareto": forecast.extreme_value,
-    "hill, adjusted": partial(forecast.extreme_value, method="hill", decay=0.94),
-    **{
-        f"gjr {each}": partial(forecast.garch, innovations=each, leverage=True)
-        for each in ["normal", "t", "skewed-t", "historical", "pareto"]
-    },
-}
-MODELS = {
-    name: partial(getattr(forecast, name), window=WINDOW)
-    for name in ["historical", "hybrid", "normal", "ewma", "volatility_adjusted"]
-} | {name: partial(model, window=WINDOW, refit_every=100) for name, model in FITTED.items()}
 every_model = pytest.mark.parametrize("name", MODELS)
 
 
@@ -53,7 +39,7 @@ def test_one_day_ahead_is_the_next_forecast(name, tail):
 
 
 @every_model
-@pytest.mark.parametrize("days", [1, 99, 100, 130])  # before, at and after a refit
+@pytest.mark.parametrize("days", [1, 149, 150, 180])  # before, at and after a refit
 def test_an_earlier_evening_knows_nothing_later(name, days):
     short = MODELS[name](RETURNS.iloc[: WINDOW + days])
     cut = baseline(name).between(end=short.returns.index[-1])
