@@ -20,7 +20,12 @@ def mathjax() -> Path:
 
 
 def vega() -> str:
-    """Vega, Vega-Lite and Vega-Embed. Bundling takes seconds, so the user's cache keeps a copy."""
+    """Vega, Vega-Lite and Vega-Embed, inside a function: their short names clash with a page's."""
+    return f"(() => {{\n{_bundle()}\n}})();"
+
+
+def _bundle() -> str:
+    """Bundling takes seconds, so the user's cache keeps a copy."""
     name = f"vega-{metadata.version('vl-convert-python')}.js"
     kept = platformdirs.user_cache_path("riskbook") / name
     with contextlib.suppress(OSError):
