@@ -7,7 +7,8 @@ strongly the rules tempt a bank to do so, and what a supervisor can do about it.
 from riskbook.capital._charge import charge
 from riskbook.capital._history import Replay, replay
 from riskbook.capital._policy import Policy, constant_policy
-from riskbook.capital._quarterly import QuarterlyPolicy, quarterly_policy
+from riskbook.capital._quarterly import quarterly_policy
+from riskbook.capital._quarterly_result import QuarterlyPolicy
 from riskbook.capital._recursion import Distribution, distribution
 from riskbook.capital._rules import BASEL, FRTB, Rules
 from riskbook.capital._simulation import Outcomes, Study, simulate

@@ -10,8 +10,8 @@ from riskbook import _checks
 from riskbook._checks import Array
 from riskbook.capital import _rolling
 from riskbook.capital._charge import charge, paired, stressed_on
-from riskbook.capital._policy import Policy, check_policy
-from riskbook.capital._quarterly import QuarterlyPolicy
+from riskbook.capital._policy import Policy
+from riskbook.capital._quarterly_result import QuarterlyPolicy
 from riskbook.capital._rules import Rules
 
 
@@ -55,6 +55,9 @@ def replay(
     year by default. A `QuarterlyPolicy` keeps its own reviews, beside a bank that is always
     truthful, and its stressed VaR is by default ``policy.stressed`` times the forecast.
     """
+    if not isinstance(policy, QuarterlyPolicy):
+        wanted = "from capital.optimal_policy(), quarterly_policy() or constant_policy()"
+        _checks.instance("policy", policy, Policy, wanted)
     days = paired(returns, var)
     stressed = None if stressed_var is None else stressed_on(days, returns, stressed_var)
     if isinstance(policy, QuarterlyPolicy):
@@ -70,7 +73,7 @@ def replay(
             stressed = policy.stressed * risks
     else:
         reviews = 1 if reviews is None else reviews
-        tables = check_policy(policy)._beside_truth(limit_report)
+        tables = policy._beside_truth(limit_report)
         both = [_follow(table, days, policy.rules, reviews) for table in tables]
 
     banks = []

@@ -1,8 +1,6 @@
 """The cheapest reports under quarterly reviews, the moving average and a stressed VaR."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,75 +12,11 @@ from riskbook._lazy import special, stats
 from riskbook._threads import progress
 from riskbook.capital import _rolling
 from riskbook.capital._policy import normal_var
+from riskbook.capital._quarterly_result import QuarterlyPolicy
 from riskbook.capital._rules import BASEL, Rules, check_rules
 
 _MAX_YEARS = 200
 _TOLERANCE = 1e-6
-
-
-@dataclass(frozen=True, eq=False)
-class QuarterlyPolicy:
-    """The result of `quarterly_policy`, and its long run. `replay` follows it on any returns.
-
-    Attributes
-    ----------
-    saving : float
-        1 - mean charge / mean charge of a bank that is always truthful. Penalties are left out.
-    mean_report, mean_multiplier, mean_exceedances : float
-        The mean multiple of the true VaR, the mean multiplier, and the exceedances in a year.
-    over_reporting : float
-        The share of days with a report above the true VaR.
-    exceedances : Series
-        The probability of each count at a review. The last stands for all past the rules' limit.
-    by_day : DataFrame
-        The mean ``report`` and the chance of an ``exceedance``, by day of the year from 1.
-    rules, stressed, reviews
-        As given.
-    """
-
-    saving: float
-    mean_report: float
-    mean_multiplier: float
-    mean_exceedances: float
-    over_reporting: float
-    stressed: float
-    reviews: int
-    rules: Rules = field(repr=False)
-    exceedances: pd.Series = field(repr=False)
-    by_day: pd.DataFrame = field(repr=False)
-    _places: dict[_rolling.State, int] = field(repr=False)
-    _tables: tuple[Any, ...] = field(repr=False)  # the last arguments of `_rolling.follow`
-
-    def report(
-        self, day: int, exceedances: Sequence[int], multiplier: float, carried: float = 1.0
-    ) -> float:
-        """The multiple of the true VaR to report on `day` of the year, counted from 1.
-
-        `exceedances` has the count of each quarter that the next review will look at, oldest first,
-        and ends with this quarter's so far. `carried` is the mean of this quarter's reports, each
-        weighted by the days that it will stay in the average after that review.
-        """
-        best, _, _, (reports, points) = self._tables
-        day = _checks.integer("day", day, at_least=1, at_most=self.rules.days)
-        if np.shape(exceedances) != (self.reviews,):
-            raise ValueError(
-                f"exceedances must list {self.reviews} counts, one for each quarter, oldest first; "
-                f"got {_checks.shown(exceedances)}."
-            )
-        counts = [_checks.integer("exceedances", n) for n in exceedances]
-        record = tuple(min(sum(counts[i:]), self.rules.limit + 1) for i in range(self.reviews))
-        possible = {
-            k: s for k in self.rules.levels if (s := self._places.get((k, record), -1)) >= 0
-        }
-        multiplier = _checks.number("multiplier", multiplier)
-        carried = _checks.number("carried", carried, at_least=points[0], at_most=points[-1])
-        for level, state in possible.items():
-            if abs(level - multiplier) < 1e-6:
-                return float(np.interp(carried, points, reports[best[day - 1, state]]))
-        raise ValueError(
-            f"After the exceedances {counts}, multiplier must be one of "
-            f"{', '.join(f'{k:g}' for k in possible)}; got {multiplier:g}."
-        )
 
 
 def quarterly_policy(
@@ -115,7 +49,7 @@ def quarterly_policy(
         `optimal_policy`'s penalty.
     rules : Rules
     reviews : int
-        Reviews a year. The rules' window must fit between two of them.
+        Reviews a year, up to 12. The rules' window must fit between two of them.
     actions, min_report, max_report : int, float, float
         The bank picks among `actions` evenly spaced multiples of its VaR, between these two.
     points : int
@@ -180,7 +114,7 @@ def _relative_value_iteration(best: Any, *problem: Any) -> None:
         value -= year
         if np.allclose(value, earlier, rtol=_TOLERANCE, atol=_TOLERANCE * year):
             return
-    raise RuntimeError(f"The policy did not settle in {_MAX_YEARS} years. Try a higher penalty.")
+    raise RuntimeError(f"The policy did not settle in {_MAX_YEARS} years. Try other actions.")
 
 
 def _long_run(best: Any, *problem: Any) -> tuple[Array, Array]:
@@ -191,4 +125,4 @@ def _long_run(best: Any, *problem: Any) -> tuple[Array, Array]:
         earlier, (mass, means, found) = mass, _rolling.carry(mass, best, *problem)
         if np.abs(mass - earlier).sum() < _TOLERANCE:
             return means, found
-    raise RuntimeError(f"The record did not settle in {_MAX_YEARS} years. Try a higher penalty.")
+    raise RuntimeError(f"The record did not settle in {_MAX_YEARS} years. Try other actions.")

@@ -209,3 +209,8 @@ def test_impossible_requests_are_refused(basel):
         capital.replay(basel, [0.0], 1, reviews=1)
     with pytest.raises(ValueError, match="optimal_policy"):
         capital.simulate(basel)
+
+
+def test_when_only_the_stressed_var_counts_the_bank_buys_the_lowest_multiplier():
+    policy = capital.quarterly_policy(1e6, rules=SMALL)
+    assert policy.saving == pytest.approx(1 - 3 / truthful_multiplier(SMALL), abs=1e-5)
