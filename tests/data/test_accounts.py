@@ -40,7 +40,8 @@ def hold(write):
 def test_a_brokers_statement(hold):
     held = hold(
         "Positions on 16 January\n\nSymbol,Description,Qty,Cost,Currency\n"
-        'AAPL US Equity,Apple,"1,200",90,USD\naapl,Apple,(200),95,usd\nXETRA:SAP.DE,SAP,-999,60,EUR\n'
+        'AAPL US Equity,Apple,"1,200",90,USD\naapl,Apple,(200),95,usd\n'
+        "XETRA:SAP.DE,SAP,-999,60,EUR\n"
         "VOD,Vodafone,5000,200,GBp\nCash,,300,,CHF\nEUR cash,,4000,,\nAccount total,,9301,,\n"
         "Prices may be delayed.\n"
     )
@@ -94,6 +95,7 @@ def test_a_company_called_total_is_held(hold):
         ("asset,quantity\nAAPL,1O\nSAP,1\nVOD,2", "row 2 has '1O'"),
         ("asset,quantity,currency\nAAPL,1,Dollar", "row 2 has the currency 'Dollar'"),
         ("asset,quantity,currency\nAAPL,1,USD\nAAPL,1,EUR", "both USD and EUR"),
+        ("asset,value\nAAPL,5\n,7", "row 3 has an amount but no name"),
         ("asset,value\nAAPL,60%", "row 2 has '60%'"),
         ("AAPL,1\nSAP,2", "Head the columns asset, quantity"),
         ("asset,value,currency\nCash,1,EUR", "no risk to report"),

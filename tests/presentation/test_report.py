@@ -189,6 +189,22 @@ def test_verdicts(days, hits, grade, reason):
     assert reason in verdict[1]
 
 
+def test_a_few_quiet_days_are_not_the_worst_year():
+    dates = pd.bdate_range("2019-12-27", "2021-12-31")
+    days = pd.DataFrame({"pnl": np.resize([0.5, -0.5], len(dates)), "var": 1.0}, dates)
+    days.loc["2021-03-01", "pnl"] = -2
+    assert "The worst year, 2021, had 1" in Record(days, 0.01, Period.of(dates)).in_words()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_portfolio_that_never_loses(shown, tmp_path):
+    days = pd.bdate_range("2020", periods=520, name="Date")
+    pd.Series(100 * 1.0001 ** np.arange(520), days, name="Deposit").to_csv(tmp_path / "p.csv")
+    text, numbers, _ = shown(PortfolioReport([tmp_path / "p.csv"]))
+    assert "The VaR is not a loss" in text
+    assert numbers["next_value_at_risk"] == pytest.approx(-100)
+
+
 def test_a_desks_light_and_charge_by_hand(shown, tmp_path):
     days = pd.DataFrame(
         {"PnL": 400.0, "VaR": 1000.0}, pd.bdate_range("2020", periods=260, name="Date")

@@ -14,7 +14,7 @@ from riskbook.data._reader.report import Log, count, day, listed
 _TITLES = {"pnl": "P&L", "var": "VaR", "es": "ES"}
 _PATTERNS = {
     "pnl": r"\b(p ?n? ?l|p and l|profit|gain|loss|result|returns?|ergebnis|guv|resultat)\b",
-    "var": r"\bvar\b|\bvalue at risk\b",
+    "var": r"\bva ?r\b|\bvalue at risk\b",
     "es": r"\b(es|etl|cvar|avar|shortfall)\b",
 }
 # Columns that are named like those, but are not the day's figure.
@@ -94,8 +94,8 @@ def _column(found: Table, role: str, chosen: Any, tail: float, log: Log) -> Colu
     if not fits and role != "es":
         headed = listed(filter(None, found.labels)) or "missing"
         raise ValueError(
-            f"no column is headed like a daily {title}; the headings are {headed}. Pass {keyword}, "
-            "with a heading or with a place counted from 1."
+            f"no column of numbers is headed like a daily {title}; the headings are {headed}. Pass "
+            f"{keyword}, with a heading or with a place counted from 1."
         )
     return fits[0] if fits else None
 
@@ -110,18 +110,21 @@ def _as_losses(risks: pd.Series, title: str, log: Log) -> pd.Series:
 
 
 def _complete(days: pd.DataFrame, log: Log) -> pd.DataFrame:
-    """The days that have both a P&L and a VaR. Those that are dropped inside them are flagged."""
+    """The days that have both a P&L and a VaR. A gap in the record is flagged."""
     whole = days[["pnl", "var"]].notna().all(axis=1)
     if whole.sum() < 2:
         raise ValueError("fewer than two days have both a P&L and a VaR. Export a longer record.")
-    inside = whole.cummax() & whole[::-1].cummax()[::-1]
+    inside = days["var"].notna().cummax() & days["pnl"].notna()[::-1].cummax()[::-1]
     if len(gaps := days.index[inside & ~whole]):
         log.flag(
             f"Left out: {count(len(gaps), 'day')} with no P&L or no VaR, from {day(gaps[0])}. A "
             "supervisor may count each as an exceedance."
         )
     if outside := int((~inside).sum()):
-        log.add("columns", f"Left out at the ends: {count(outside, 'day')} with no P&L or no VaR.")
+        log.add(
+            "columns",
+            f"{count(outside, 'day')} before the first VaR or after the last P&L left out.",
+        )
     days = days[whole]
     if "es" in days and not (days["es"] >= days["var"]).all():
         log.flag("The ES is missing or below the VaR on some days, so it is not tested.")

@@ -58,14 +58,16 @@ def matched(item: Item, shown: Mapping[str, str], quoted: Mapping[str, str], log
                 loose.append(f"{holding.names[0]!r} to {shown[found[0]]!r}")
         elif holding.total or (not holding.names and _adds_up(holding, rows)):
             skipped.append(holding.line)
+        elif not holding.names:
+            raise ValueError(f"{where} has an amount but no name. Name it, or call it Total.")
         elif (named := _cash_currency(holding.names, holding.currency)) is not None:
             rows.append(Row("", named or currency, holding))
         else:
             unknown.append(holding)
     if unknown:
-        places = [f"{listed(each.names[:1] or [''])} (row {each.line})" for each in unknown]
+        places = [f"{listed(each.names[:1])} (row {each.line})" for each in unknown]
         spelt = {name.lower(): name for name in shown}
-        near = difflib.get_close_matches("".join(unknown[0].names[:1]).lower(), spelt, n=1)
+        near = difflib.get_close_matches(unknown[0].names[0].lower(), spelt, n=1)
         hint = f" Did you mean {spelt[near[0]]!r}?" if near else ""
         raise ValueError(
             f"{file}: there are no prices for {some(places, 8)}.{hint} The prices are of "

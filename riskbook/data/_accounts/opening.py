@@ -66,7 +66,7 @@ def amounts(column: Column, file: Opened) -> numbers.Numbers:
                 f"::decimal={'.,'.strip(read.mark)} after the file's name."
             )
     values = read.values.copy()
-    for place in np.flatnonzero(np.isnan(values) & ~read.strays):
+    for place in np.flatnonzero(np.isnan(values) & ~read.strays).tolist():
         if column.texts[place] not in options.missing:
             values[place], _ = numbers._value(column._written[place], read.mark, set())
     return read._replace(values=values)

@@ -16,7 +16,7 @@ from riskbook.presentation._output import download, headline, plain, say
 from riskbook.presentation.report import _record_page
 from riskbook.presentation.report._page import Page, noting
 from riskbook.presentation.report._period import Period
-from riskbook.presentation.report._record import Record
+from riskbook.presentation.report._record import Record, checked_tail
 
 _EXAMPLE = """This is a worked example: a desk that holds 10 million dollars of the S&P 500, and
 reports a VaR by historical simulation on 250 days."""
@@ -56,7 +56,7 @@ class DeskReport:
         seed: int = 0,
     ) -> None:
         self._settings = {name: given for name, given in locals().items() if name != "self"}
-        tail, self._log = _checks.number("tail", tail, above=0, at_most=0.5), Log()
+        tail, self._log = checked_tail(tail), Log()
         lag = _checks.integer("lag", lag, at_least=0, at_most=1)
         if (code := currency_code(currency)) is None:
             raise ValueError(f"currency must be a code such as EUR or USD; got {currency!r}.")

@@ -20,6 +20,7 @@ from riskbook.presentation.report import (
 )
 from riskbook.presentation.report._assessment import FOR_A_BACKTEST, Assessment
 from riskbook.presentation.report._page import Page, noting
+from riskbook.presentation.report._record import checked_tail
 
 _VALUE = 1_000_000.0
 _FEWEST, _FOR_CAPITAL = 20, 500  # rows
@@ -51,7 +52,7 @@ class PortfolioReport:
         seed: int = 0,
     ) -> None:
         self._settings = {name: given for name, given in locals().items() if name != "self"}
-        tail = _checks.number("tail", tail, above=0, at_most=0.5)
+        tail = checked_tail(tail)
         var_limit = _checks.number("var_limit", var_limit, above=0)
         limit_amount = _checks.number("limit_amount", limit_amount, at_least=0)
         self._horizon = _checks.integer("horizon", horizon, at_least=1)

@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any
 
 import pandas as pd
+from scipy import stats
 
-from riskbook import backtest, capital
+from riskbook import _checks, backtest, capital
 from riskbook.presentation.report._period import Period
 
 # Each test's name, and what a low p-value shows.
@@ -23,6 +24,13 @@ _MAIN, _OTHERS = 0.05, 0.01  # the others are many, so each is held to a stricte
 _FEWEST_EXPECTED = 2
 
 
+def checked_tail(tail: Any) -> float:
+    try:
+        return _checks.number("tail", tail, above=0, at_most=0.5)
+    except ValueError as error:
+        raise ValueError(f"{error} For the 99% VaR, pass tail=0.01.") from None
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """`days` has the columns ``pnl``, ``var`` and perhaps ``es``, in money."""
@@ -35,7 +43,7 @@ class Record:
     @cached_property
     def tests(self) -> pd.Series:
         days = self.days
-        risks = (days["var"], days["es"]) if "es" in days else days["var"]
+        risks = (days["var"], days["es"]) if "es" in days and days["es"].min() > 0 else days["var"]
         return backtest.summary({"": risks}, days["pnl"], self.tail, seed=self.seed).iloc[0]
 
     @property
@@ -52,9 +60,11 @@ class Record:
 
     @cached_property
     def years(self) -> pd.DataFrame:
-        """The traffic light of each calendar year, with the probability that sets it."""
+        """The traffic light of each calendar year, the worst first."""
         lights = {year: self._light(days) for year, days in self.days.groupby(self.days.index.year)}
-        return pd.DataFrame(map(vars, lights.values()), pd.Index(lights, name="year"))
+        found = pd.DataFrame(map(vars, lights.values()), pd.Index(lights, name="year"))
+        chance = stats.binom.sf(found["exceedances"] - 1, found["days"], self.tail)  # of so many
+        return found.iloc[chance.argsort(kind="stable")]
 
     @cached_property
     def charges(self) -> pd.DataFrame | None:
@@ -65,7 +75,7 @@ class Record:
 
     @cached_property
     def verdict(self) -> tuple[str, str]:
-        """ "rejected", "doubtful", "untested" or "supported", and the reason for the first two."""
+        """A grade (rejected, doubtful, untested or supported), and a reason for the first two."""
         tests, zone = self.tests, self.light.zone if self.light else ""
         if zone == "red":
             return "rejected", "there are too many recent exceedances"
@@ -97,8 +107,7 @@ class Record:
         )
         if self.light and len(self.days) > self.light.days:
             text += f" The last 250 days had {self.light.exceedances} ({self.light.zone} zone)."
-        if self.light and len(self.years) > 2:
-            year = self.years["probability"].idxmax()
-            worst = self.years.loc[year]
+        if self.light and len(self.years) > 2 and tests["exceedances"]:
+            year, worst = self.years.index[0], self.years.iloc[0]
             text += f" The worst year, {year}, had {worst['exceedances']} ({worst['zone']})."
         return text

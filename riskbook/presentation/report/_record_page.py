@@ -52,7 +52,7 @@ def years(page: Page, record: Record) -> None:
     """The calendar years, or the worst of them, for a daily record that spans two or more."""
     if not record.light or len(every := record.years) < 2:
         return
-    shown = every.nlargest(_WORST_YEARS, "probability").sort_index()
+    shown = every.iloc[:_WORST_YEARS].sort_index()
     shown = shown.assign(expected=shown["days"] * record.tail)
     shown = shown[["days", "exceedances", "expected", "zone"]].rename(columns=str.capitalize)
     green = int((every["zone"] == "green").sum())

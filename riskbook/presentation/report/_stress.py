@@ -38,7 +38,8 @@ def run_returns(returns: pd.DataFrame, rows: int) -> Any:
 def worst_runs(returns: pd.DataFrame, amounts: pd.Series, rows: int, most: int = 5) -> pd.DataFrame:
     """The largest losses over `rows` with no trading, in runs that do not overlap."""
     losses = -run_returns(returns, rows) * amounts.to_numpy()
-    left, found = losses.sum(axis=1), []
+    left = losses.sum(axis=1)
+    found: list[list[Any]] = []
     while len(found) < most and left.max() > 0:
         first = int(left.argmax())
         dates = returns.index[[first, first + rows - 1]]
