@@ -11,11 +11,13 @@ parts:
     chapters:
       - file: notebooks/forecasting/forecasting
       - file: notebooks/forecasting/backtesting
+      - file: notebooks/forecasting/ten-days
   - caption: Rebalancing
     chapters:
       - file: notebooks/rebalancing/no-trade-band
       - file: notebooks/rebalancing/dynamic-var
       - file: notebooks/rebalancing/rebalanced-tails
+      - file: notebooks/rebalancing/options
   - caption: Trading under limits
     chapters:
       - file: notebooks/limits/var-limits
@@ -25,18 +27,24 @@ parts:
       - file: notebooks/capital/capital-charge
       - file: notebooks/capital/disclosure-simulated
       - file: notebooks/capital/supervisor
-  - caption: All together
+      - file: notebooks/capital/quarterly-reviews
+      - file: notebooks/capital/basel-today
+  - caption: Reports
     chapters:
       - file: notebooks/report/your-portfolio
+      - file: notebooks/report/desk-backtest
   - caption: Look-up
     chapters:
+      - file: notebooks/primer/primer
       - file: book/ledger
+      - file: book/glossary
       - file: book/notation
       - file: book/bibliography
   - caption: Manual
     chapters:
       - file: book/guides/rerunning
       - file: book/guides/your-data
+      - file: book/guides/report
       - file: book/guides/teaching
       - file: book/guides/publishing
       - file: book/guides/speed

@@ -16,7 +16,7 @@ from riskbook._tools.notebook import chapters, parameters
 ROOT = chapters.book_root()
 RECORD = Path(__file__).with_name("public.txt")
 MODULES = ["", *(f".{name}" for name in riskbook._SUBPACKAGES), ".presentation"]
-MODULES.append(".presentation.rebalancing")
+MODULES += [".presentation.rebalancing", ".presentation.report"]
 
 
 def callable_lines(name, function):

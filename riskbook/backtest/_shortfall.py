@@ -131,7 +131,7 @@ def mcneil_frey(
 
 
 def multilevel(returns: Any, var: Any, *, simulations: int = 10_000, seed: int = 0) -> Result:
-    """A test of the VaR at several tails at once: Rachev's (2008) direct test of shortfall.
+    """A test of the VaR at several tails at once: Rachev's (2008) direct test of ES.
 
     The levels cut each day's outcomes into cells of known probability. The statistic is the
     likelihood ratio of the counts in the cells, and its p-value is simulated from their

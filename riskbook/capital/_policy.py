@@ -25,7 +25,7 @@ class Policy:
     reports : array of shape (levels, limit + 2, days)
         By place in ``rules.levels``, exceedances so far this year, and day of the year from 0.
     law : distribution
-        The law of returns that the policy assumes. Only its shape matters.
+        The distribution of returns that the policy assumes. Only its shape matters.
     costs : array like `reports`, or None
         For an optimal policy, the expected present value of all charges and penalties to come,
         in the unit of `optimal_policy`'s penalty.
@@ -115,7 +115,7 @@ def chance_beyond(law: Any, tail: float, multiples: Array) -> Array:
     if not 0 < var < np.inf:
         raise ValueError(f"law must have a VaR above 0 at tail={tail:g}; it has {var:g}.")
     just_below = np.nextafter(-var * multiples, -np.inf)  # a loss equal to the VaR is not above it
-    return _checks.finite("law.cdf", law.cdf(just_below), "Check the law's parameters.")
+    return _checks.finite("law.cdf", law.cdf(just_below), "Check the distribution's parameters.")
 
 
 def normal_var(tail: float) -> float:

@@ -16,7 +16,7 @@ from riskbook.capital._policy import Policy, chance_beyond, check_policy, estima
 
 @dataclass(frozen=True, eq=False)
 class Distribution:
-    """The law of one year, picked at random from those that a bank lives through.
+    """The distribution of one year, picked at random from those that a bank lives through.
 
     Attributes
     ----------
@@ -55,7 +55,7 @@ def distribution(
     averaging: bool = True,
     limit_report: float | None = None,
 ) -> Distribution:
-    """The exact law of exceedances and multipliers under `policy`, and the mean charge.
+    """The exact distribution of exceedances and multipliers under `policy`, and the mean charge.
 
     The arguments are those of `simulate`, and ``years=None`` gives the long run. Reviews are
     yearly, nobody goes bankrupt, and the charge leaves out the maximum with the day's own VaR.

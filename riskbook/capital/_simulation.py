@@ -135,7 +135,7 @@ def simulate(
     seed : int
         The result does not depend on the number of threads.
     volatility : float
-        Daily. It only scales the charges. Another law is given this normal law's VaR.
+        Daily. It only scales the charges. Another distribution is given this normal one's VaR.
     law : distribution, optional
         The true shape of the returns, if it is not the one that the policy assumes.
     reviews : int

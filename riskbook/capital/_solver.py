@@ -42,10 +42,11 @@ def optimal_policy(
         The yearly discount factor.
     penalty : float
         The cost of a day without an approved model, in daily standard deviations (for another
-        law, those of the normal law with the same VaR). A truthful day costs 22 under `BASEL`.
+        distribution, those of the normal one with the same VaR). A truthful day costs 22 under
+        `BASEL`.
     rules : Rules
     law : distribution
-        The law of daily returns, with ``cdf`` and ``ppf``. Its scale has no effect.
+        The distribution of daily returns, with ``cdf`` and ``ppf``. Its scale has no effect.
     actions, max_report : int, float
         The bank picks among `actions` evenly spaced multiples of its VaR, up to `max_report`.
 

@@ -48,7 +48,7 @@ def detection(
     binomial = stats.binom(rules.days, rules.tail)
     honest_year = np.r_[binomial.pmf(np.arange(rules.limit + 1)), binomial.sf(rules.limit)]
 
-    honest = np.ones(1)  # the law of the total so far
+    honest = np.ones(1)  # the distribution of the total so far
     joint = np.eye(len(ends))[:, rules._level_after[:1]]  # that of the multiplier and the total
     rows = []
     for _ in progress(range(years), "Years"):

@@ -78,12 +78,12 @@ def minimize_shortfall(
         Bounds, for all assets or for each; None is no bound. The default forbids short sales.
         Labelled bounds are matched to the columns, and a column left out keeps the default.
     probabilities : array_like or Series of shape (scenarios,), optional
-        They sum to 1, and weight the mean as well as the shortfall. Equal by default.
+        They sum to 1, and weight the mean as well as the ES. Equal by default.
 
     Raises
     ------
     ValueError
-        If no weights meet the constraints, or the shortfall has no minimum. The message names the
+        If no weights meet the constraints, or the ES has no minimum. The message names the
         constraint at fault.
 
     Examples
@@ -159,8 +159,9 @@ def _optimum(scenarios: Scenarios, tail: float, limits: Constraints) -> OptimalP
             scenarios.assets.name(int(side.argmax())) for side in (error.trade, -error.trade)
         )
         raise ValueError(
-            "The shortfall has no minimum: a trade that costs nothing gains on average even in its "
-            f"worst {100 * tail:g}% of scenarios, and no bound limits its size. It buys {buy} and "
+            "The expected shortfall has no minimum: a trade that costs nothing gains on average "
+            f"even in its worst {100 * tail:g}% of scenarios, and no bound limits its size. "
+            f"It buys {buy} and "
             f"sells {sell}{', among others' if (abs(error.trade) > 1e-9).sum() > 2 else ''}. "
             "Set min_weight or max_weight, or use more scenarios."
         ) from None

@@ -1,7 +1,7 @@
 """The minimum-shortfall programme, solved through its dual on the scenarios near the VaR.
 
 Scenarios that seem deep in the tail are pooled into their mean, and so are those that seem far from
-it. Pooling can only lower the shortfall, and it changes nothing while each pool lies on one side of
+it. Pooling can only lower the ES, and it changes nothing while each pool lies on one side of
 the VaR. So once no scenario is in the wrong pool, the small programme has solved the whole one.
 """
 
@@ -55,7 +55,7 @@ class Constraints:
 
 
 class Unbounded(Exception):
-    """The shortfall falls without limit as `trade` is added to the weights again and again."""
+    """The ES falls without limit as `trade` is added to the weights again and again."""
 
     def __init__(self, trade: Array) -> None:
         self.trade = trade

@@ -172,11 +172,16 @@ def _curves(rows: Any, x: dict[str, Any], grid: Grid, look: Look) -> list[Any]:
     hues = iter(_HUES * len(look.y))
     colors = [_FAINT if name in look.faint else next(hues) for name in look.y]
     palette = {"domain": list(look.y), "range": colors}
-    legend = {"orient": "bottom", "title": None, "symbolType": "stroke", "symbolStrokeWidth": 3}
+    legend: dict[str, Any] = {
+        "orient": "bottom",
+        "title": None,
+        "symbolType": "stroke",
+        "symbolStrokeWidth": 3,
+    }
     room = f"max(1, floor(room / {7 * max(map(len, look.y)) + 30}))"
     legend["columns"] = {"expr": room}
     long = max(map(len, grid.settings)) > 1000
-    layers = []
+    layers: list[Any] = []
     for i, name in enumerate(look.y):
         if name in look.dots:
             drawn = rows.mark_circle(size=16 if long else 36, opacity=1, clip=True)

@@ -255,7 +255,7 @@ JOBS = {
     ],
     "shortfall": lambda: [
         Job(
-            "Shortfall of 10 million returns",
+            "ES of 10 million returns",
             name,
             10,
             shortfall,
@@ -270,7 +270,7 @@ JOBS = {
     ],
     "rolling": lambda: [
         Job(
-            "Rolling VaR and shortfall, 7,500 windows of 2,500",
+            "Rolling VaR and ES, 7,500 windows of 2,500",
             name,
             goal,
             rolling,
@@ -280,7 +280,7 @@ JOBS = {
         )
         for part, name, goal, peer in [
             (0, "pandas `quantile`, VaR only", 1, peers.pandas_var),
-            (1, "pandas `apply`, shortfall only", 50, peers.pandas_shortfall),
+            (1, "pandas `apply`, ES only", 50, peers.pandas_shortfall),
         ]
     ],
     "garch": lambda: [
@@ -362,7 +362,7 @@ JOBS = {
     ],
     "portfolio": lambda: [
         Job(
-            "Minimum shortfall, 10,000 scenarios of 100 assets",
+            "Minimum ES, 10,000 scenarios of 100 assets",
             "skfolio",
             20,
             weights,

@@ -7,15 +7,20 @@ from typing import Any
 from nbformat import v4
 
 VEGA_LITE = "application/vnd.vegalite.v5+json"
+_FOLD = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
 
 
 def for_reading(notebook: Any) -> Any:
     """A copy with each answer inside its solution's fold, and each moving figure as HTML."""
-    notebook, cells = copy.deepcopy(notebook), []
+    notebook = copy.deepcopy(notebook)
+    cells: list[Any] = []
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = [each for out in _joined(cell.outputs) for each in _without_vega(out)]
-        if "answer" in cell.metadata.get("tags", []):
+        tags = cell.metadata.get("tags", [])
+        if "hide-cell" in tags:
+            cell.metadata["mystnb"] = _FOLD
+        if "answer" in tags:
             cells[-1].outputs += cell.get("outputs", [_display("text/markdown", cell.source)])
         else:
             cells.append(cell)

@@ -32,7 +32,7 @@ def _bundle() -> str:
         return kept.read_text(encoding="utf-8")
     import vl_convert
 
-    script = vl_convert.javascript_bundle()
+    script = vl_convert.javascript_bundle()  # type: ignore[call-arg]
     with contextlib.suppress(OSError):  # a read-only home folder only costs time
         kept.parent.mkdir(parents=True, exist_ok=True)
         files.write_whole(kept, script)

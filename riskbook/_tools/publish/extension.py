@@ -6,6 +6,7 @@ links the references to numbers, and serves the scripts from the site. So `jupyt
 """
 
 import hashlib
+import re
 import shutil
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,9 @@ from riskbook._tools.publish import borrowed, ledger_page
 from riskbook._tools.publish.cache import Cache
 
 _LEDGER = "book/ledger"
+
+# Sphinx wraps a formula of several lines in "split", where MathJax allows no number.
+_TAG_IN_SPLIT = re.compile(r"(\\tag\{[^}]*\})\s*(\\end\{split\})")
 
 
 class _Book:
@@ -68,7 +72,8 @@ class _Book:
             return
         pages = {home: app.builder.get_relative_uri(name, home) for home in self.notebooks}
         addresses = {item: pages[home] for item, home in self.homes.items()}
-        context["body"] = numbering.linked(context["body"], addresses)
+        body = _TAG_IN_SPLIT.sub(r"\2\1", context["body"])
+        context["body"] = numbering.linked(body, addresses)
         if 'class="rb-chart"' in context["body"]:
             for script in ("vega.js", "moving.js"):
                 app.add_js_file(script, loading_method="defer")

@@ -13,7 +13,7 @@ from jinja2 import Environment, FileSystemLoader
 
 from riskbook import __version__
 
-_LEDGER = "book/ledger"
+_LEDGER, _BIBLIOGRAPHY = "book/ledger", "book/bibliography"
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Manuscript:
     def _relink(self, article: Any, name: str) -> None:
         """Point links and images into the one document.
 
-        A link to another page gets that page's number, unless it has a number of its own.
+        A link to another page gets that page's number, unless it is a citation or has a number.
         """
         folder = posixpath.dirname(name)
         for each in article.select("[id]"):
@@ -95,7 +95,7 @@ class Manuscript:
                 link.unwrap()
                 continue
             link["href"] = f"#{(anchor := _anchor(page, url.fragment))}"
-            if page != name and "rb-reference" not in link.get("class", []):
+            if page not in (name, _BIBLIOGRAPHY) and "rb-reference" not in link.get("class", []):
                 number = (
                     f'<span class="rb-see">(p.&nbsp;<span data-page-of="{anchor}"></span>)</span>'
                 )
