@@ -205,13 +205,64 @@ def test_a_portfolio_that_never_loses(shown, tmp_path):
     assert numbers["next_value_at_risk"] == pytest.approx(-100)
 
 
-def test_a_desks_light_and_charge_by_hand(shown, tmp_path):
+def desk(folder, rows, hits):
     days = pd.DataFrame(
-        {"PnL": 400.0, "VaR": 1000.0}, pd.bdate_range("2020", periods=260, name="Date")
+        {"PnL": 400.0, "VaR": 1000.0}, pd.bdate_range("2020", periods=rows, name="Date")
     )
-    days.iloc[20:240:40, 0] = -1500
-    days.to_csv(tmp_path / "desk.csv")
-    text, numbers, files = shown(DeskReport(str(tmp_path / "desk.csv")))
+    days.iloc[list(hits), 0] = -1500
+    days.to_csv(folder / "desk.csv")
+    return DeskReport(str(folder / "desk.csv"))
+
+
+def test_a_desks_light_and_charge_by_hand(shown, tmp_path):
+    text, numbers, files = shown(desk(tmp_path, 260, range(20, 240, 40)))
     assert "Traffic light Yellow 6 in the last 250 days" in text
     assert numbers["basel_charge"] == pytest.approx(10**0.5 * 3.5 * 1000)
     assert files["exceedances.csv"]["ratio"].tolist() == [1.5] * 6
+
+
+@pytest.mark.parametrize(
+    ("multiple", "words"), [(1.058, "could grow by 5%"), (1.007, "it is just met")]
+)
+def test_the_room_under_the_limit_is_rounded_down(shown, multiple, words):
+    returns = rb.data.returns("sp500", start="2017")
+    var = forecast.volatility_adjusted(1e6 * returns, window=len(returns) - 250).next_value_at_risk
+    text, _, _ = shown(PortfolioReport("sp500", start="2017", limit_amount=multiple * var))
+    assert words in text
+    assert f"which is {int(100 * multiple)}% of today" in text
+
+
+def test_the_first_page_has_the_shock_the_hedges_and_the_past_breaches(shown):
+    report = PortfolioReport(
+        ["sp500", "nasdaq"],
+        weights=[1.5, -0.5],
+        start="2016",
+        limit_amount=25_000,
+        shocks=["sp500:-20%", "nasdaq:-10%"],
+    )
+    text, numbers, files = shown(report)
+    first, var = text.split("Figure R.1")[0], numbers["next_value_at_risk"]
+    assert "would lose 250,000" in first
+    offset = -files["contributions.csv"]["component_var"].min() / var
+    assert f"hedges take off {offset:.0%}" in first
+    over = sum(x > 25_000 for x in [*files["forecasts.csv"]["var"].iloc[-249:], var])
+    assert f"over the limit on {over} of the last 250 days" in first
+
+
+def test_a_shock_without_its_percent_sign_is_given_one(risk):
+    with pytest.raises(ValueError, match="write sp500:-20%"):
+        _stress.read_shocks(["sp500:-20"], risk.held)
+
+
+def test_a_green_light_beside_a_rejection_is_explained(shown, tmp_path):
+    text, _, files = shown(desk(tmp_path, 700, range(10, 400, 20)))
+    assert text.startswith("The backtest rejects the VaR")
+    assert "green because it only asks whether the last 250 days" in text
+    assert not files["capital.csv"]["loss_above_charge"].any()
+
+
+def test_a_currency_stays_on_the_line_of_its_amount(monkeypatch):
+    texts = []
+    monkeypatch.setattr(_output, "show", lambda _, text, more=None: texts.append(text))
+    PortfolioReport("sp500", start="2018", currency="USD").summary()
+    assert "The portfolio is USD\N{NO-BREAK SPACE}1,000,000" in "".join(texts)

@@ -78,6 +78,19 @@ class Assessment:
     def es(self) -> float:
         return self.model.next_expected_shortfall * self.held.value
 
+    @property
+    def allowed(self) -> float:
+        """The multiple of the holdings that the limit allows, rounded down so that it is met."""
+        return math.floor(100 * self.limit / self.var) / 100
+
+    @cached_property
+    def recent(self) -> pd.Series | None:
+        """The VaR known at each close of about the last year, so that the last is today's."""
+        if self.record is None:
+            return None
+        known = [*self.record.days["var"].iloc[1:], self.var]
+        return pd.Series(known, self.record.days.index).iloc[-max(self.period.per_year, 60) :]
+
     @cached_property
     def earlier(self) -> tuple[pd.Timestamp, float] | None:
         """The date nearest a month ago, and the VaR that the same holdings had that evening."""

@@ -91,6 +91,9 @@ class DeskReport:
         text = (
             f"The {level} Value-at-Risk (VaR), from {day(days.index[0])} to {day(days.index[-1])}."
         )
+        if record.verdict[0] == "rejected" and light and light.zone == "green":
+            text += f""" The traffic light is green because it only asks whether the last
+                {light.days} days had too many exceedances. The backtest tests the whole record."""
         cards = [
             ("Exceedances", f"{tests['exceedances']:,}", f"{tests['expected']:,.1f} expected"),
             ("Last VaR", page.number(days["var"].iloc[-1]), f"for {day(days.index[-1])}"),

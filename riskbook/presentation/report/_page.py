@@ -1,5 +1,6 @@
 """How a report writes: money, numbered tables and figures, and the layout of its first page."""
 
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -48,6 +49,11 @@ def noting(log: Log) -> Iterator[None]:
 
 def shortened(name: str, most: int = 32) -> str:
     return name if len(name) <= most else f"{name[: most - 1]}…"
+
+
+def one_line(text: str) -> str:
+    """Unwrapped, but keeping the no-break space between a currency and its amount."""
+    return re.sub(r"\s+", " ", text, flags=re.ASCII).strip()
 
 
 def joined(texts: Sequence[str]) -> str:
@@ -119,7 +125,7 @@ class Page:
             f'{_STYLE}<div class="rb-banner" style="--tone: {COLORS[tone]}"><b>{banner[0]}</b> '
             f'{banner[1]}</div><div class="rb-cards">{boxes}</div>',
         )
-        lines = [f"**{title}.** {' '.join(text.split())}" for title, text in points.items() if text]
+        lines = [f"**{title}.** {one_line(text)}" for title, text in points.items() if text]
         if flags := _doubts(log):
             first = [
                 flag

@@ -85,8 +85,9 @@ class PortfolioReport:
     def summary(self) -> None:
         """The first page. It also records the headline numbers."""
         risk, value = self._risk, self._risk.held.value
+        longer_var = self._longer.value_at_risk.value * value
         with noting(Log()):  # here and below they repeat those of the forecast, already flagged
-            _summary.show(self._page, risk, self._longer.value_at_risk.value * value, self._year)
+            _summary.show(self._page, risk, longer_var, self._year, self._shocks)
         headline(**self._headline())
 
     def _headline(self) -> dict[str, float]:

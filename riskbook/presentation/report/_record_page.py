@@ -74,11 +74,12 @@ def charge(page: Page, record: Record) -> None:
     exceedance{"" if light.exceedances == 1 else "s"} of the 99% VaR, which is the **{light.zone}**
     zone. A review today would set the multiplier to {earned:g}.{short * (light.days < 250)}
 
-    The charge is the square root of ten times the larger of two amounts: the day's 99% VaR, and its
-    60-day mean times the multiplier. That is 3 for up to four exceedances in 250 days, and rises to
-    4 at ten. Here it starts at 3 and is reviewed each quarter, counted from the first day. This is
-    the VaR term of [Chapter 14](../capital/capital-charge.ipynb) alone: a bank's real requirement
-    has further terms.
+    The charge takes the larger of two amounts: the day's 99% VaR, and its 60-day mean times the
+    multiplier. It scales that to ten days by √10, or about 3.16. The multiplier is 3 for up to four
+    exceedances in 250 days, and rises to 4 at ten. Here it starts at 3 and is reviewed each
+    quarter, counted from the first day. This is the VaR term of
+    [Chapter 14](../capital/capital-charge.ipynb) alone: a bank's real requirement has further
+    terms.
     """)
     fig, ax = plt.subplots(figsize=(7.2, 2.7))
     ax.plot(charges["charge"], color=COLORS["red"], lw=1.4, label="Capital charge")
@@ -92,4 +93,4 @@ def charge(page: Page, record: Record) -> None:
         f"**Capital follows the VaR, with a lag.** It ranged from {low} to {high}.",
         "The Basel capital charge and the one-day VaR through time.",
     )
-    download(charges.rename(columns={"return": "pnl"}), "capital")
+    download(charges.rename(columns={"return": "pnl", "bankrupt": "loss_above_charge"}), "capital")

@@ -8,7 +8,7 @@ import pandas as pd
 from riskbook.presentation._output import download, plain, say
 from riskbook.presentation._style import COLORS, plain_label
 from riskbook.presentation.report._assessment import Assessment
-from riskbook.presentation.report._page import Page, shortened
+from riskbook.presentation.report._page import Page, one_line, percent, shortened
 
 _ROWS, _HEDGES = 12, 5
 _HEADINGS = {
@@ -89,7 +89,8 @@ def currencies(page: Page, risk: Assessment) -> None:
     page.table(
         shown.rename(columns=_HEADINGS).rename_axis("Source"),
         """**Prices and currencies.** The first row is the assets' moves in their own currencies.
-        The components add up to the same totals as the positions' do.""",
+        A currency's row is what converting the moved prices adds. The components add up to the same
+        totals as the positions' do.""",
     )
     download(parts.rename_axis("source"), "currencies")
 
@@ -108,11 +109,11 @@ def limit(page: Page, risk: Assessment) -> None:
     multiple, gross = risk.limit / risk.var, amounts.abs().sum()
     both = " of longs and shorts together" if amounts.min() < 0 else ""
     text = f"""Twice the holdings have twice the VaR. So the limit of {allowed} allows
-    {multiple:.2f} times today's, which is {page.money(multiple * gross)}{both}."""
+    {page.money(multiple * gross)}{both}, which is {percent(risk.allowed)} of today's."""
     if risk.record is not None and (highest := risk.record.days["var"]).max() > 0:
         text += f""" That moves with the market: on {highest.idxmax():%Y-%m-%d} it would have been
-        {risk.limit / highest.max():.2f} times."""
-    say(" ".join(text.split()))
+        {percent(risk.limit / highest.max())}."""
+    say(one_line(text))
     if risk.cut.empty:
         return
     cut = pd.DataFrame({"Holding": amounts, "Trade": risk.cut}).loc[risk.cut.index]

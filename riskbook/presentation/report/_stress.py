@@ -95,7 +95,12 @@ def read_shocks(shocks: Sequence[Any], held: Positions) -> dict[str, float]:
     for shock in shocks:
         parts = _SHOCK.fullmatch(str(shock).strip().replace("−", "-"))
         move = float(parts[2]) / (100 if parts[3] else 1) if parts else np.nan
-        if not parts or move < -1 or (abs(move) >= 1 and not parts[3]):
+        if parts and not parts[3] and abs(move) >= 1 and move >= -100:
+            raise ValueError(
+                f"In shocks, {shock!r} would be a move of {move:+,.0%}. If you mean {parts[2]}%, "
+                f"write {parts[1]}:{parts[2]}%."
+            )
+        if not parts or move < -1:
             raise ValueError(
                 "Each of shocks is a name and a move, such as sp500:-10% or USD:0.05, and no "
                 f"price falls by more than 100%; got {shock!r}."

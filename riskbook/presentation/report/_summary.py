@@ -3,11 +3,11 @@
 from typing import Any
 
 import matplotlib.pyplot as plt
-import pandas as pd
 
 from riskbook._checks import day
 from riskbook.presentation._output import plain
 from riskbook.presentation._style import COLORS
+from riskbook.presentation.report import _stress
 from riskbook.presentation.report._assessment import FOR_A_BACKTEST, NAMES, Assessment
 from riskbook.presentation.report._page import Page, joined, percent, shortened
 from riskbook.presentation.report._sources_page import trade_words
@@ -19,7 +19,9 @@ _CAUTIONS = {
 }
 
 
-def show(page: Page, risk: Assessment, longer_var: float, year: Any) -> None:
+def show(
+    page: Page, risk: Assessment, longer_var: float, year: Any, shocks: dict[str, float]
+) -> None:
     held, period, level = risk.held, risk.period, f"{100 * (1 - risk.tail):g}%"
     cards = [
         (f"{period.span().capitalize()} {level} VaR", risk.var),
@@ -36,14 +38,14 @@ def show(page: Page, risk: Assessment, longer_var: float, year: Any) -> None:
             {what}{" and cash" * bool(held.cash)}. In one {period.noun} out of {1 / risk.tail:,.4g}
             it should lose more than the VaR, and the ES is the mean of those losses. The method is
             {NAMES[risk.method]}, on the last {period.count(risk.window)}.""",
-        "The change": _change(page, risk),
+        "The change": _change(page, risk) + _breaches(risk),
         "The backtest": risk.record.in_words()
         if risk.record
         else f"""There is none, so the figure is untested. It needs {period.count(FOR_A_BACKTEST)},
             and the history has {len(risk.returns):,}.""",
         "The sources": _sources(page, risk),
         "What to do": _remedy(page, risk),
-        "In a crisis": _crisis(page, risk, year),
+        "In a crisis": _crisis(page, risk, year) + _shock(page, risk, shocks),
     }
     page.message(*_banner(page, risk, level), boxes, points, held.log)
     _chart(page, risk)
@@ -72,6 +74,13 @@ def _change(page: Page, risk: Assessment) -> str:
         holdings had a VaR of {page.money(before)}."""
 
 
+def _breaches(risk: Assessment) -> str:
+    if risk.recent is None or not (over := int((risk.recent > risk.limit).sum())):
+        return ""
+    return f""" Today's holdings would have been over the limit on {over:,} of the last
+        {risk.period.count(len(risk.recent))}."""
+
+
 def _sources(page: Page, risk: Assessment) -> str:
     if risk.var <= 0:
         return ""
@@ -80,6 +89,8 @@ def _sources(page: Page, risk: Assessment) -> str:
         top = shares[shares > 0].nlargest(3).items()
         named = [f"{plain(shortened(name))} ({percent(share)})" for name, share in top]
         text = f"The largest share{'s' * (len(named) > 1)} of the VaR: {joined(named)}."
+        if (offset := -shares[shares < 0].sum()) >= 0.005:
+            text += f" Positions that act as hedges take off {percent(offset)}."
     if (parts := risk.currency_parts) is not None:
         share = 1 - parts["component_var"]["Prices"] / risk.var
         effect = "make up" if share >= 0 else "are a hedge, and offset"
@@ -92,8 +103,8 @@ def _remedy(page: Page, risk: Assessment) -> str:
     if risk.var <= 0:
         return ""
     if cut.empty:
-        room = percent(risk.limit / risk.var - 1)
-        text = f"The limit calls for no trade: every holding could grow by {room}."
+        room = f"every holding could grow by {percent(risk.allowed - 1)}"
+        text = f"The limit calls for no trade: {room if risk.allowed > 1 else 'it is just met'}."
     elif len(cut) <= 3:
         trades = [trade_words(page, name, size, amounts[name]) for name, size in cut.items()]
         text = f"To meet the limit with the least trading, {joined(trades)}."
@@ -118,12 +129,18 @@ def _crisis(page: Page, risk: Assessment, year: Any) -> str:
     return text if losses.max() > 0 else ""
 
 
+def _shock(page: Page, risk: Assessment, shocks: dict[str, float]) -> str:
+    if not shocks:
+        return ""
+    loss = _stress.shocked(risk.held, shocks, risk.window)["loss"].sum()
+    moves = [f"{plain(shortened(name))} {percent(x, 1, '+')}" for name, x in shocks.items()]
+    return f""" The chosen shock ({", ".join(moves) if len(moves) <= 3 else "Section R.2"}) would
+        {"lose" if loss >= 0 else "gain"} {page.money(abs(loss))}."""
+
+
 def _chart(page: Page, risk: Assessment) -> None:
-    """Each VaR is drawn at the close at which it was known, so that the last point is today's."""
-    if risk.record is None:
+    if (var := risk.recent) is None:
         return
-    known = [*risk.record.days["var"].iloc[1:], risk.var]
-    var = pd.Series(known, risk.record.days.index).iloc[-max(risk.period.per_year, 60) :]
     fig, ax = plt.subplots(figsize=(7.2, 1.75))
     ax.plot(var, color=COLORS["blue"], lw=1.5)
     ax.plot(var.iloc[-1:], "o", color=COLORS["blue"], ms=5)
