@@ -5,7 +5,7 @@ addEventListener("DOMContentLoaded", async () => {
       (image) => image.compareDocumentPosition(source) & Node.DOCUMENT_POSITION_FOLLOWING,
     );
     const still = before.at(-1);
-    const chart = JSON.parse(source.textContent);
+    const chart = { ...JSON.parse(source.textContent), width: "container" };
     const box = document.createElement("div");
     box.className = "rb-moving tex2jax_ignore mathjax_ignore";
     source.after(box);

@@ -15,7 +15,7 @@ from riskbook.presentation._style import COLORS
 
 alt = import_quickly("altair")
 
-STILL_WIDTH = 720
+WIDTH = 720  # in the still picture and in JupyterLab; a web page fits the chart to its column
 
 _ZOOMS = [1, 2, 4, 8, 16, 32]
 _POSITIONS = 100
@@ -48,7 +48,7 @@ def specification(grid: Grid, look: Look) -> dict[str, Any]:
     rows, columns = _rows(grid, look)
     layers = [*_curves(rows, x, grid, look), *_marks(x, grid, look), _hover(rows, x, grid, look)]
     chart = alt.layer(*layers).properties(
-        width="container", height=300, autosize={"type": "fit-x", "contains": "padding"}
+        width=WIDTH, height=300, autosize={"type": "fit-x", "contains": "padding"}
     )
     spec: dict[str, Any] = chart.to_dict(validate=False)
     values = {
@@ -112,7 +112,7 @@ def _sliders(grid: Grid, look: Look) -> tuple[list[dict[str, Any]], dict[str, li
     parameters += [
         {"name": "setting", "expr": setting},
         # The room for words. The plot's own width would not do: it is known only after the layout.
-        {"name": "room", "expr": f"max(width, containerSize()[0] || {STILL_WIDTH}) - 70"},
+        {"name": "room", "expr": f"max(width, containerSize()[0] || {WIDTH}) - 70"},
     ]
     if look.zoom:
         low, high = (_unit(grid) * end for end in grid.extent([grid.x], look.log_x))

@@ -63,17 +63,17 @@ def moving_figure(
     """
     import vl_convert  # here, with Altair, since they are slow to load
 
-    from riskbook.presentation._chart import STILL_WIDTH, Look, specification
+    from riskbook.presentation._chart import WIDTH, Look, specification
 
     if unknown := [name for name in [*dashed, *dots, *faint] if name not in y]:
         raise ValueError(f"dashed, dots and faint choose among y; {unknown[0]!r} is not in it.")
     look = Look(y, y_title, dashed, dots, faint, marks, readout, steps, log_x, log_y, y_range, zoom)
     spec = specification(Grid(results, x, controls), look)
-    still = vl_convert.vegalite_to_png(spec | {"width": STILL_WIDTH}, scale=2, allowed_base_urls=[])
+    still = vl_convert.vegalite_to_png(spec, scale=2, allowed_base_urls=[])
     output.display(
         {VEGA_LITE: spec, "image/png": base64.b64encode(still).decode()},
         raw=True,
-        metadata={"image/png": {"alt": " ".join(alt.split()), "width": STILL_WIDTH}},
+        metadata={"image/png": {"alt": " ".join(alt.split()), "width": WIDTH}},
     )
     output.show("text/html", _NO_COUNTS)
     output.show_caption(caption, "Figure", number)

@@ -53,6 +53,6 @@ def test_jupyterlab_can_draw_it_with_its_older_vega_lite(monkeypatch):
     shown = []
     monkeypatch.setattr(output, "display", lambda data, **_: shown.append(data))
     moving_figure(RESULTS, **WORDS, controls={"a": 3, "b": 10}, marks=["sum"], zoom=True)
-    drawn = vl_convert.vegalite_to_svg(shown[0][VEGA_LITE] | {"width": 600}, vl_version="5.16")
+    drawn = vl_convert.vegalite_to_svg(shown[0][VEGA_LITE], vl_version="5.16")
     assert "a: 3 · b: 10" in drawn
     assert "sum: 13" in drawn
