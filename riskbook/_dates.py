@@ -72,7 +72,7 @@ def _disorder(dates: pd.DatetimeIndex) -> int:
 
 def alike(first: pd.Index, second: pd.Index) -> tuple[pd.Index, pd.Index]:
     """Two indexes in one form, so that the same day has the same label in both."""
-    if first.equals(second):
+    if first.dtype == second.dtype and first.equals(second):
         return first, second
     pair = [dates_in(first), dates_in(second)]
     if any(each is None for each in pair):

@@ -150,6 +150,7 @@ def stale():
 
 
 @pytest.mark.parametrize("model", [forecast.garch, forecast.stable, forecast.extreme_value])
+@pytest.mark.filterwarnings("ignore:returns is zero for")
 def test_a_failed_fit_raises_or_is_reported(model):
     options = {"window": 250, "refit_every": 300, "progress": False}
     with pytest.raises(RuntimeError, match=r"up to 2009-03-10 failed.*on_failure"):

@@ -43,6 +43,7 @@ def test_the_var_interval_is_scipys_quantile_interval():
     assert (estimate.low, estimate.high) == (-interval.high, -interval.low)
 
 
+@pytest.mark.filterwarnings("ignore:.*holds less than one observation")
 def test_a_short_sample_admits_that_it_cannot_say():
     assert rb.estimate_value_at_risk(np.arange(250)).high == math.inf
     for size in (367, 368):  # 0.99 ** size passes 2.5% between the two

@@ -36,6 +36,7 @@ def test_rachevs_worked_example():
 
 
 @given(samples, tails)
+@pytest.mark.filterwarnings("ignore:.*holds less than one observation")
 def test_equations_6_7_and_8_equal_the_definition(values, tail):
     var, shortfall = exact(values, tail)
     assert rb.value_at_risk(values, float(tail)) == var
@@ -57,6 +58,7 @@ def test_equation_10_equals_the_definition(rows, tail):
 
 
 @given(pairs, tails, st.sampled_from(["shortfall", "exponential", "power"]))
+@pytest.mark.filterwarnings("ignore:.*holds less than one observation")
 def test_coherence(rows, tail, kind):
     def risk(z):
         if kind == "shortfall":
@@ -88,6 +90,7 @@ def test_rounding_in_the_level_does_not_move_the_rank(size, percent):
 
 
 @pytest.mark.parametrize("tail", [0.01, 1e-30])
+@pytest.mark.filterwarnings("ignore:.*holds less than one observation")
 def test_a_tail_under_one_observation_is_the_worst_loss(tail):
     assert rb.expected_shortfall(np.arange(-7, 43), tail) == 7
     assert rb.expected_shortfall([-99, -7, 1], tail, [0, 0.5, 0.5]) == 7

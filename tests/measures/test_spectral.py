@@ -14,6 +14,7 @@ samples = st.lists(st.integers(-20, 20), min_size=1, max_size=30)
 
 @pytest.mark.parametrize("spectrum", SPECTRA)
 @pytest.mark.parametrize("x", [[3.0], np.random.default_rng(0).normal(size=777), stats.logistic()])
+@pytest.mark.filterwarnings("ignore:.*holds less than one observation")
 def test_a_plain_function_gives_what_the_built_in_spectrum_does(spectrum, x):
     expected = rb.spectral_risk(x, spectrum)
     assert rb.spectral_risk(x, lambda p: spectrum(p)) == pytest.approx(expected, rel=1e-7)
@@ -66,6 +67,7 @@ def test_each_condition_is_checked(spectrum, flags, message):
 
 
 @given(samples, samples, st.floats(0.001, 0.5), st.sampled_from(SPECTRA))
+@pytest.mark.filterwarnings("ignore:.*holds less than one observation")
 def test_the_bounds_hold(x, y, tail, spectrum):
     bounds = rb.risk_bounds(x, y, tail, spectrum)
     for measure, setting in [
@@ -79,6 +81,7 @@ def test_the_bounds_hold(x, y, tail, spectrum):
     assert rb.kantorovich_distance(x, y) == pytest.approx(stats.wasserstein_distance(x, y))
 
 
+@pytest.mark.filterwarnings("ignore:.*holds less than one observation")
 def test_rachevs_kantorovich_bound_needs_the_tail():
     bounds = rb.risk_bounds([0], [-1, 0], 0.01, y_weights=[0.01, 0.99])
     assert rb.kantorovich_distance([0], [-1, 0], y_weights=[0.01, 0.99]) == pytest.approx(0.01)

@@ -10,6 +10,7 @@ from riskbook.portfolio import minimize_shortfall, shortfall_contributions
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.filterwarnings("ignore:.*holds less than one observation")
 def test_each_is_a_weight_times_a_slope(seed):
     rng = np.random.default_rng(seed)
     returns, weights = rng.standard_t(4, (200, 4)), rng.normal(size=4)
@@ -44,6 +45,7 @@ def test_rounding_does_not_break_the_ties_at_an_optimum():
     assert reordered[::-1] / 7 == pytest.approx(best.contributions)
 
 
+@pytest.mark.filterwarnings("ignore:.*holds less than one observation")
 def test_labelled_holdings_in_money():
     returns = pd.DataFrame({"a": [-0.1, 0.1], "b": [0.3, 0.0], "c": [-0.02, 0.0]})
     parts = shortfall_contributions(returns, {"c": -500, "a": 1000}, 0.5)

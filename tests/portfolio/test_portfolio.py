@@ -73,6 +73,7 @@ def check_random_problem(seed):
     return 0
 
 
+@pytest.mark.filterwarnings("ignore:.*holds less than one observation")
 def test_random_problems_agree_with_the_textbook_programme():
     outcomes = {check_random_problem(seed) for seed in range(200)}
     assert outcomes == {0, 2, 3}  # solved, infeasible and unbounded were all met
