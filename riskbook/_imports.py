@@ -1,19 +1,29 @@
-"""Loading libraries without waiting for a part of them that nothing here uses.
+"""Loading libraries without waiting for work that nothing here needs.
+
+Python's garbage collector searches all new objects after every 700, which is a quarter of the time
+that the libraries take to load, or numba to compile. riskbook's own processes let it wait longer.
 
 Where Jupyter's server is installed, jsonschema spends over a second on building a parser for its
 optional format "iri". It does without if that parser seems to be missing. Altair and nbformat both
 import jsonschema, and neither checks that format.
 """
 
+import gc
 import sys
 from importlib import import_module
 from typing import Any
 
 _IRI_PARSER = "rfc3987_syntax"
+COLLECT_AFTER = 100_000  # new objects
 
 
-def skip_iri_parser() -> None:
-    """For the rest of a process that is riskbook's own."""
+def hurry() -> None:
+    """Make both savings for the rest of a process that is riskbook's own."""
+    gc.set_threshold(COLLECT_AFTER)
+    _skip_iri_parser()
+
+
+def _skip_iri_parser() -> None:
     sys.modules.setdefault(_IRI_PARSER, None)  # type: ignore[arg-type]
 
 
@@ -21,7 +31,7 @@ def import_quickly(name: str) -> Any:
     """Import a library that uses jsonschema, in a process that is the user's."""
     if _IRI_PARSER in sys.modules:
         return import_module(name)
-    skip_iri_parser()
+    _skip_iri_parser()
     try:
         return import_module(name)
     finally:

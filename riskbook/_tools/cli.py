@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from riskbook import __version__
-from riskbook._imports import skip_iri_parser
+from riskbook._imports import hurry
 from riskbook._tools import UserError
 from riskbook._tools.notebook import chapters, parameters
 
@@ -255,7 +255,7 @@ def _parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     options = _parser().parse_args(arguments)
-    skip_iri_parser()
+    hurry()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may lie outside the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

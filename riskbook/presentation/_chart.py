@@ -41,6 +41,7 @@ class Look:
     zoom: bool
 
 
+@alt.utils.schemapi.debug_mode(False)  # Altair would validate every part as it is made
 def specification(grid: Grid, look: Look) -> dict[str, Any]:
     """The chart, in the part of Vega-Lite that versions 5 and 6 share: JupyterLab has version 5."""
     sliders, labels = _sliders(grid, look)
@@ -203,9 +204,9 @@ def _curves(rows: Any, x: dict[str, Any], grid: Grid, look: Look) -> list[Any]:
 
 
 def _marks(x: dict[str, Any], grid: Grid, look: Look) -> list[Any]:
-    """A dotted vertical line for each mark, with its label on the side that has more room."""
-    layers = []
-    for i in range(len(look.marks)):
+    """A dotted vertical line for each mark, labelled away from the others if there is room."""
+    layers, count = [], len(look.marks)
+    for i in range(count):
         at = (
             alt.Chart(alt.sequence(0, 1))
             .transform_filter(f"isValid(mark{i}[setting])")
@@ -213,7 +214,9 @@ def _marks(x: dict[str, Any], grid: Grid, look: Look) -> list[Any]:
                 x=f"{_unit(grid)} * mark{i}[setting]", words=f"mark_words[setting][{i}]"
             )
         )
-        on_left = "scale('x', datum.x) > width / 2"
+        place, length = "scale('x', datum.x)", "7 * length(datum.words)"
+        lowest = " && ".join(f"mark{i}[setting] <= mark{j}[setting]" for j in range(count))
+        on_left = f"({place} > {length} && ({lowest} || {place} + {length} > width))"
         words = at.mark_text(
             align={"expr": f"{on_left} ? 'right' : 'left'"},
             dx={"expr": f"{on_left} ? -4 : 4"},

@@ -15,6 +15,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from papermill.engines import NBClientEngine, papermill_engines
 
+from riskbook._imports import COLLECT_AFTER
 from riskbook._threads import cores
 from riskbook._tools import UserError
 from riskbook._tools.notebook.chapters import Chapter
@@ -91,7 +92,10 @@ def execute(
             progress_bar=progress,
             engine_name="riskbook",
             start_timeout=180,
-            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],  # it logs its own shutdown
+            extra_arguments=[
+                "--IPKernelApp.log_level=CRITICAL",  # it logs its own shutdown
+                f"--IPKernelApp.exec_lines=__import__('gc').set_threshold({COLLECT_AFTER})",
+            ],
             kernel_manager_class=Manager,
         )
     except papermill.PapermillExecutionError as error:

@@ -6,10 +6,11 @@ Its command line would insist on a folder named `_build` inside OUT.
 import sys
 from pathlib import Path
 
-from riskbook._imports import skip_iri_parser
+from riskbook._imports import hurry
+from riskbook._threads import cores
 
 if __name__ == "__main__":
-    skip_iri_parser()
+    hurry()
 
     from jupyter_book.sphinx import build_sphinx
 
@@ -27,5 +28,6 @@ if __name__ == "__main__":
         warningiserror=True,
         keep_going=True,
         quiet=True,
+        jobs=cores(),
     )
     sys.exit(1 if result else 0)
