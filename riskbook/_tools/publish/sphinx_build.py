@@ -7,7 +7,6 @@ import sys
 from pathlib import Path
 
 from riskbook._imports import hurry
-from riskbook._threads import cores
 
 if __name__ == "__main__":
     hurry()
@@ -28,6 +27,5 @@ if __name__ == "__main__":
         warningiserror=True,
         keep_going=True,
         quiet=True,
-        jobs=cores(),
     )
     sys.exit(1 if result else 0)
