@@ -4,6 +4,8 @@ A side is a function that does the untimed setting up, and returns the call to t
 `scale`, which multiplies the size of the problem.
 """
 
+import contextlib
+import io
 import subprocess
 import sys
 import tempfile
@@ -140,6 +142,11 @@ def wide_file(read):
     prices = pd.DataFrame(100 * np.cumprod(1 + student(2500, 500) / 2, axis=0), days)
     prices.round(4).add_prefix("T").to_csv(Path(folder.name, "prices.csv"))
     return lambda: read(Path(folder.name, "prices.csv")).to_numpy()
+
+
+def quiet_returns(path):
+    with contextlib.redirect_stdout(None), contextlib.redirect_stderr(io.StringIO()):
+        return rb.read_returns(path)  # it prints its account
 
 
 def same_returns(returns, prices):
@@ -300,7 +307,7 @@ JOBS = {
             "Returns from a CSV of 500 assets by 2,500 days",
             "`pandas.read_csv`, prices only",
             1 / 3,
-            partial(wide_file, rb.read_returns),
+            partial(wide_file, quiet_returns),
             partial(wide_file, partial(pd.read_csv, index_col=0)),
             same_returns,
         )
