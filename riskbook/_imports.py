@@ -1,26 +1,34 @@
 """Loading libraries without waiting for work that nothing here needs.
 
 Python's garbage collector searches all new objects after every 700, which is a quarter of the time
-that the libraries take to load, or numba to compile. riskbook's own processes let it wait longer.
+that the libraries take to load, or numba to compile. riskbook's own processes let it wait longer,
+and spare it a last search of everything as they exit.
 
 Where Jupyter's server is installed, jsonschema spends over a second on building a parser for its
 optional format "iri". It does without if that parser seems to be missing. Altair and nbformat both
 import jsonschema, and neither checks that format.
 """
 
+import atexit
 import gc
 import sys
 from importlib import import_module
 from typing import Any
 
 _IRI_PARSER = "rfc3987_syntax"
-COLLECT_AFTER = 100_000  # new objects
+_COLLECT_AFTER = 100_000  # new objects
 
 
 def hurry() -> None:
     """Make both savings for the rest of a process that is riskbook's own."""
-    gc.set_threshold(COLLECT_AFTER)
+    collect_seldom()
     _skip_iri_parser()
+
+
+def collect_seldom() -> None:
+    """Make the first saving alone, as a kernel does: it may run a user's notebook."""
+    gc.set_threshold(_COLLECT_AFTER)
+    atexit.register(gc.freeze)
 
 
 def _skip_iri_parser() -> None:

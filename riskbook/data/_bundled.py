@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-NAMES = {"sp500": "S&P 500", "nasdaq": "NASDAQ Composite", "wti": "WTI crude oil"}
+from riskbook._sources import NAMES
 
 CREDITS = {
     "sp500": "S&P 500 closes, 1950 to 2018, as shipped in the great_tables and arch packages",

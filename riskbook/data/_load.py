@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from riskbook import _checks
+from riskbook._sources import NAMES, path_in
 from riskbook.data import _align, _bundled, _reader
 from riskbook.data._reader import flags
 from riskbook.data._reader.options import KEYWORDS
@@ -20,7 +21,7 @@ from riskbook.data._reader.report import Reading, listed
 Item = str | os.PathLike[str]
 Data = Item | Sequence[Item]
 
-_CHOICES = f"{listed(_bundled.NAMES)}, a pair of currencies such as 'eurchf', or the path of a file"
+_CHOICES = f"{listed(NAMES)}, a pair of currencies such as 'eurchf', or the path of a file"
 
 
 @dataclass(frozen=True)
@@ -160,7 +161,7 @@ def file_path(data: Item) -> Path | None:
         raise ValueError(f"data must be {_CHOICES}, or a list of them; got {_checks.shown(data)}.")
     if isinstance(data, str) and _bundled.knows(data):
         return None
-    return Path(os.fspath(data).partition("::")[0]).expanduser()
+    return path_in(os.fspath(data))
 
 
 def _is_list(data: Any) -> bool:
@@ -181,7 +182,7 @@ def _source(item: Any) -> _Source:
     text, *extras = os.fspath(item).split("::")
     bare = text == path.stem or (not path.suffix and _bundled.hint(text))  # such as "EUR/CHF"
     if not text or (bare and not path.exists()):
-        hint = _bundled.hint(text) or _checks.suggestion(text, _bundled.NAMES)
+        hint = _bundled.hint(text) or _checks.suggestion(text, NAMES)
         raise ValueError(f"data must be {_CHOICES}; got {_checks.shown(item)}.{hint}")
     status = _reader.existing(text).stat()
     reading = _read(path.absolute(), tuple(extras), (status.st_mtime_ns, status.st_size))

@@ -1,15 +1,14 @@
 """A figure with sliders, over results that were computed in advance."""
 
-import base64
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
+from riskbook._stills import DRAWN_LATER, VEGA_LITE, still
 from riskbook.presentation import _output as output
 from riskbook.presentation._grid import Grid
-
-VEGA_LITE = "application/vnd.vegalite.v5+json"  # the type that JupyterLab draws by itself
 
 # A slider counts places in a grid. JupyterLab would print that count; the title has the value.
 _NO_COUNTS = "<style>.jp-OutputArea .vega-bind input + span { display: none; }</style>"
@@ -61,17 +60,15 @@ def moving_figure(
     zoom : bool
         Add two sliders that enlarge a stretch of the horizontal axis.
     """
-    import vl_convert  # here, with Altair, since they are slow to load
-
-    from riskbook.presentation._chart import WIDTH, Look, specification
+    from riskbook.presentation._chart import WIDTH, Look, specification  # Altair is slow to load
 
     if unknown := [name for name in [*dashed, *dots, *faint] if name not in y]:
         raise ValueError(f"dashed, dots and faint choose among y; {unknown[0]!r} is not in it.")
     look = Look(y, y_title, dashed, dots, faint, marks, readout, steps, log_x, log_y, y_range, zoom)
     spec = specification(Grid(results, x, controls), look)
-    still = vl_convert.vegalite_to_png(spec, scale=2, allowed_base_urls=[])
+    picture = {} if os.environ.get(DRAWN_LATER) else {"image/png": still(spec)}
     output.display(
-        {VEGA_LITE: spec, "image/png": base64.b64encode(still).decode()},
+        {VEGA_LITE: spec, **picture},
         raw=True,
         metadata={"image/png": {"alt": " ".join(alt.split()), "width": WIDTH}},
     )

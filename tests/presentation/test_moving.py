@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from riskbook._stills import VEGA_LITE
 from riskbook.presentation import _output as output
 from riskbook.presentation import moving_figure, with_value
 from riskbook.presentation._grid import Grid
-from riskbook.presentation._moving import VEGA_LITE
 
 RESULTS = pd.DataFrame(
     [(a, b, x, a * x + b, a + b) for a in (1, 2, 3) for b in (0, 10) for x in (0, 1)],

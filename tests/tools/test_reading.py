@@ -3,8 +3,9 @@
 from bs4 import BeautifulSoup
 from nbformat import v4
 
+from riskbook._stills import VEGA_LITE
 from riskbook._tools.notebook import numbering
-from riskbook._tools.notebook.reading import VEGA_LITE, for_reading
+from riskbook._tools.notebook.reading import for_reading
 
 PAGE = r"""
 <h2>1.1 First</h2>

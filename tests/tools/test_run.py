@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from riskbook._tools.notebook.execute import share_cores
+from riskbook._tools.notebook.kernels import share_cores
 
 pytestmark = pytest.mark.slow
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from queue import Empty
 from typing import Any
 
-from riskbook._tools.notebook.execute import THREAD_LIMITS, OwnKernelManager
+from riskbook._tools.notebook.kernels import THREAD_LIMITS, OwnKernelManager
 
 REFEREE = "__import__('riskbook._tools.classroom.referee', fromlist=['start'])"
 PATIENCE = 180  # seconds for our own code, on a machine that may be busy

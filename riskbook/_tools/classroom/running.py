@@ -13,7 +13,7 @@ from riskbook._tools.classroom.course import Course
 from riskbook._tools.classroom.kernel import Kernel
 from riskbook._tools.classroom.record import Record, digest
 from riskbook._tools.classroom.release import Released
-from riskbook._tools.notebook.execute import share_cores
+from riskbook._tools.notebook.kernels import share_cores
 
 _MOST_WORKERS = 8  # unless the teacher asks for more: each kernel may take 4 GB
 

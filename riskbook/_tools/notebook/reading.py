@@ -6,7 +6,8 @@ from typing import Any
 
 from nbformat import v4
 
-VEGA_LITE = "application/vnd.vegalite.v5+json"
+from riskbook._stills import VEGA_LITE
+
 _FOLD = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
 
 

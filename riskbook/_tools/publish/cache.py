@@ -9,8 +9,10 @@ import nbformat
 
 from riskbook._tools import UserError
 from riskbook._tools.notebook.chapters import Chapter
-from riskbook._tools.notebook.execute import CellError, execute, read, share_cores
+from riskbook._tools.notebook.execute import CellError, execute, read
 from riskbook._tools.notebook.fingerprint import fingerprint
+from riskbook._tools.notebook.kernels import share_cores
+from riskbook._tools.notebook.painter import Painter
 from riskbook._tools.progress import progress
 
 
@@ -50,9 +52,9 @@ class Cache:
         # Long notebooks tend to be slow, and a slow one started last would leave cores idle.
         stale.sort(key=lambda chapter: -chapter.path.stat().st_size)
         pool = ThreadPoolExecutor(workers)  # each thread only waits for its own kernel
-        try:
-            jobs = {pool.submit(self._execute, chapter, threads): chapter for chapter in stale}
-            with progress("Executing", len(stale), "chapter") as bar:
+        with Painter() as painter, progress("Executing", len(stale), "chapter") as bar:
+            try:
+                jobs = {pool.submit(self._execute, each, threads, painter): each for each in stale}
                 for job in as_completed(jobs):
                     try:
                         outcome = f"{job.result():.0f} s"
@@ -61,8 +63,8 @@ class Cache:
                         failures.append(f"{error}\nThe partial notebook is {partial}")
                     bar.write(f"  {jobs[job].name}: {outcome}")
                     bar.update()
-        finally:
-            pool.shutdown(cancel_futures=True)
+            finally:
+                pool.shutdown(cancel_futures=True)
         if failures:
             raise UserError("\n".join(failures))
         return stale
@@ -70,10 +72,10 @@ class Cache:
     def _partial(self, chapter: Chapter) -> Path:
         return self.folder / f"{chapter.name}.partial.ipynb"
 
-    def _execute(self, chapter: Chapter, threads: int) -> float:
+    def _execute(self, chapter: Chapter, threads: int, painter: Painter) -> float:
         started, key = time.perf_counter(), fingerprint(chapter)
         partial = self._partial(chapter)
-        notebook = execute(chapter, partial, threads=threads)
+        notebook = execute(chapter, partial, threads=threads, painter=painter)
         notebook.metadata["riskbook"] = {"fingerprint": key}
         nbformat.write(notebook, partial)
         partial.replace(self.path(chapter))

@@ -8,12 +8,13 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from importlib import import_module
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import riskbook
 from riskbook import __version__
+from riskbook._sources import NAMES, path_in
 from riskbook._tools import UserError, files
 from riskbook._tools.notebook import parameters
 from riskbook._tools.notebook.chapters import Chapter
@@ -32,15 +33,25 @@ def file_names(name: str) -> tuple[str, str, str]:
 
 def _named_file(parameter: str, item: Any) -> Path | None:
     """The file that an item of a parameter names, or None for bundled data and for no item."""
-    path = riskbook.data.file_path(item) if isinstance(item, str) and item else None
-    if path and not path.is_file():
-        kinds = "not a file"
-        if parameter == "data":
-            kinds = f"neither a file nor {', '.join(riskbook.data.NAMES)} or a pair like eurchf"
-        raise UserError(
-            f"{parameter} names {str(path)!r}, which is {kinds}. Paths start from {Path.cwd()}."
-        )
-    return path
+    if not (item and isinstance(item, str)) or item in NAMES:
+        return None
+    if (path := path_in(item)).is_file():
+        return path
+    if riskbook.data.file_path(item) is None:  # a pair of currencies; last, as it loads pandas
+        return None
+    kinds = "not a file"
+    if parameter == "data":
+        kinds = f"neither a file nor {', '.join(NAMES)} or a pair like eurchf"
+    raise UserError(
+        f"{parameter} names {str(path)!r}, which is {kinds}. Paths start from {Path.cwd()}."
+    )
+
+
+def _page_writer(chapter: Chapter) -> Any:
+    """It takes a second or two to load and to get ready, which it can do while the kernel works."""
+    from riskbook._tools.notebook.page import Writer
+
+    return Writer(cell["source"] for cell in chapter.cells("code"))
 
 
 @dataclass(frozen=True)
@@ -91,13 +102,14 @@ class Job:
             headline: dict[str, str] = {}
             results, error = {}, ""
             try:
-                with ThreadPoolExecutor(1) as aside:  # nbconvert loads while the kernel works
-                    page = aside.submit(import_module, "riskbook._tools.notebook.page")
+                with ThreadPoolExecutor(1) as aside:
+                    writer = cache(partial(_page_writer, chapter))
+                    options["on_start"] = partial(aside.submit, writer)
                     executed = execute(chapter, target, values, **options)
             except CellError as failure:
                 error = str(failure)
             else:
-                results[page_name] = page.result().render(executed, chapter.title).encode()
+                results[page_name] = writer().write(executed, chapter.title).encode()
                 for numbers in recorded(executed, "headline"):
                     headline |= numbers
                 for name, content in recorded(executed, "file"):

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
 from riskbook._tools import UserError
-from riskbook._tools.notebook.execute import share_cores
+from riskbook._tools.notebook.kernels import share_cores
 from riskbook._tools.rerun.job import Job
 
 # A job's key with its files, or with the reason why it returned none.

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from riskbook._sources import NAMES
 from riskbook.data import _align, _bundled, _load
 from riskbook.data._accounts import matching, valuing
 from riskbook.data._accounts.rates import currency_code, exchange_rates
@@ -58,7 +59,7 @@ def positions(
     about = _load.describe(data)
     table, priced = _load._joined(_load._sources(data))
     bundled = [item for item in data if _load.file_path(item) is None and (holdings or asked)]
-    quoted = {name: "USD" if name in _bundled.NAMES else name[3:].upper() for name in bundled}
+    quoted = {name: "USD" if name in NAMES else name[3:].upper() for name in bundled}
     if holdings:
         rows = matching.matched(holdings, about.names, quoted, log)
     else:

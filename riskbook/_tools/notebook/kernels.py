@@ -1,0 +1,59 @@
+"""Starting Jupyter kernels, and sharing the cores between them."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
+
+from riskbook._stills import DRAWN_LATER
+from riskbook._threads import cores
+
+THREAD_LIMITS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+_LONGEST_FOLDER = 70  # bytes; a socket's whole path may have 103 on macOS
+_ARGUMENTS = (
+    "--HistoryManager.hist_file=:memory:",
+    "--IPKernelApp.log_level=CRITICAL",  # it logs its own shutdown
+    "--IPKernelApp.exec_lines=__import__('riskbook._imports')._imports.collect_seldom()",
+)
+
+
+class OwnKernelManager(AsyncKernelManager):
+    """Starts the interpreter that is running now, whatever `python3` kernels are installed."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+        if os.name == "posix":  # a private folder's sockets: no port for two kernels to race for
+            roomy = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_FOLDER
+            folder = None if roomy else "/tmp"
+            self._sockets = tempfile.TemporaryDirectory(prefix="riskbook-", dir=folder)
+            self.transport, self.ip = "ipc", os.path.join(self._sockets.name, "kernel")
+
+
+def share_cores(jobs: int, workers: int | None = None) -> tuple[int, int]:
+    """How many kernels to run at once, and how many threads each of them may use."""
+    workers = max(1, min(workers or cores(), jobs))
+    return workers, max(1, cores() // workers)
+
+
+@contextmanager
+def starting_kernel(folder: Path | None, threads: int | None) -> Iterator[OwnKernelManager]:
+    """A kernel for one chapter, launched but not waited for. It leaves out the still pictures."""
+    limits = dict.fromkeys(THREAD_LIMITS, str(threads)) if threads else {}
+    manager = OwnKernelManager(kernel_name="python3")
+    try:
+        run_sync(manager.start_kernel)(
+            extra_arguments=list(_ARGUMENTS),
+            env=os.environ | limits | {DRAWN_LATER: "yes"},
+            cwd=folder,
+        )
+        yield manager
+    finally:
+        if manager.has_kernel:  # the run never reached it, or it would have been shut down
+            run_sync(manager.shutdown_kernel)(now=True)
