@@ -6,10 +6,37 @@ the cores.
 """
 
 from collections.abc import Callable
-from functools import update_wrapper
+from contextlib import ExitStack
+from functools import cache, update_wrapper
 from typing import Any, TypeVar, cast
 
+from riskbook._progress import waiting
+
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+@cache
+def _announce_compiling() -> None:
+    """Show the wait for a kernel and all that it calls. numba compiles in one thread at a time."""
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def __init__(self) -> None:
+            self.outermost: Any = None
+            self.wait = ExitStack()
+
+        def on_start(self, started: Any) -> None:
+            function = started.data["dispatcher"].py_func
+            if self.outermost is None and str(function.__module__).startswith("riskbook."):
+                self.outermost = started.data
+                self.wait.enter_context(waiting("Compiling, for this and later runs"))
+
+        def on_end(self, ended: Any) -> None:
+            if ended.data is self.outermost:
+                self.outermost = None
+                self.wait.close()
+
+    event.register("numba:compile", Listener())
 
 
 class _Kernel:
@@ -24,6 +51,7 @@ class _Kernel:
         if "_dispatcher" not in vars(self):
             import numba
 
+            _announce_compiling()
             try:
                 made = numba.njit(cache=True, **self.targetoptions)(self.py_func)
             except RuntimeError:  # no writable folder for the cache: compile in each process

@@ -1,4 +1,4 @@
-"""Work on several cores, and progress through long work, with no harm to the caller's process.
+"""Work on several cores, with no harm to the caller's process.
 
 Kernels release the GIL, so plain threads run them side by side and are gone when the call returns.
 numba's own pool (``parallel=True``, or even ``get_num_threads``) is never started: it kills a
@@ -6,17 +6,15 @@ child that is forked later, and can abort Python when two threads enter it.
 """
 
 import os
-import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from functools import cache
 from typing import Any, TypeVar
 
-T = TypeVar("T")
+from riskbook._progress import progress
 
-_QUIET_SECONDS = 2.0  # work that ends sooner shows no progress
+T = TypeVar("T")
 
 
 def cores() -> int:
@@ -47,27 +45,6 @@ def in_threads(function: Callable[[Any], T], items: Sequence[Any], label: str = 
         return list(progress(pool.map(function, items), label, len(items)))
     finally:
         pool.shutdown(cancel_futures=True)  # an interrupt waits only for the items in hand
-
-
-def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
-    """`items`, with a bar once they have taken two seconds, if standard error is a terminal.
-
-    A notebook's standard error is not one, so nothing reaches its outputs. No `label`, no bar.
-    """
-    if not (label and hasattr(sys.stderr, "isatty") and sys.stderr.isatty()):
-        return items
-    return _bar()(items, label, total, leave=False, delay=_QUIET_SECONDS)
-
-
-@cache
-def _bar() -> Any:
-    from tqdm import tqdm
-
-    class Bar(tqdm):
-        monitor_interval = 0  # tqdm's watching thread would outlive the call
-
-    Bar.set_lock(threading.RLock())  # tqdm's own lock would fix multiprocessing's start method
-    return Bar
 
 
 class ProcessSetting:

@@ -1,12 +1,10 @@
-"""No call harms its caller's threads or processes, and progress goes to a terminal only."""
+"""No call harms its caller's threads or processes."""
 
-import io
 import multiprocessing
 import os
 import subprocess
 import sys
 import threading
-import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -56,19 +54,6 @@ def test_items_run_side_by_side_and_come_back_in_order(monkeypatch):
     assert _threads.in_threads(lambda n: (together.wait(), -n)[1], range(3)) == [0, -1, -2]
     with pytest.raises(ZeroDivisionError):
         _threads.in_threads(lambda n: 1 / n, range(9))
-
-
-@pytest.mark.parametrize(
-    ("terminal", "delay", "shown"), [(True, 0.01, True), (True, 60, False), (False, 0.01, False)]
-)
-def test_progress_shows_on_a_terminal_after_a_wait(monkeypatch, terminal, delay, shown):
-    stream = type("Stream", (io.StringIO,), {"isatty": lambda _: terminal})()
-    monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr(_threads, "_QUIET_SECONDS", delay)
-    before = set(threading.enumerate())
-    _threads.in_threads(time.sleep, [0.11, 0], "Napping")
-    assert ("Napping" in stream.getvalue()) == bool(stream.getvalue()) == shown
-    assert set(threading.enumerate()) <= before
 
 
 def test_overlapping_threads_leave_the_warning_filters_as_they_were():

@@ -8,6 +8,7 @@ import pandas as pd
 
 from riskbook import _checks
 from riskbook._checks import Array
+from riskbook._progress import slow
 from riskbook.backtest import _coverage, _shortfall
 from riskbook.backtest._dynamic_quantile import dynamic_quantile, fewest_days
 from riskbook.backtest._inputs import Entry, Record, gather, record, shortfall_record
@@ -33,6 +34,7 @@ def fissler_ziegel_score(returns: Any, var: Any, shortfall: Any, tail: float = 0
     return pd.Series(_joint(days, _checks.tail_probability(tail)), days.index, name="score")
 
 
+@slow("Ranking")
 def rank(
     forecasts: Any,
     returns: Any = None,
@@ -110,6 +112,7 @@ def _confidence_set(scores: Array, block: int, simulations: int, generator: Any)
     return np.where(means - means[leader] < 1e-9, pvalues[leader], 0.0)
 
 
+@slow("Backtesting")
 def summary(
     forecasts: Any,
     returns: Any = None,

@@ -10,7 +10,7 @@ import pandas as pd
 from riskbook import _checks, _memory
 from riskbook._checks import Array, day
 from riskbook._lazy import stats
-from riskbook._threads import progress
+from riskbook._progress import progress
 from riskbook.backtest._coverage import TIE, likelihood_ratio
 from riskbook.backtest._inputs import Result, aligned, record, shortfall_record
 

@@ -9,7 +9,7 @@ import pandas as pd
 from riskbook import _checks, _memory
 from riskbook._checks import Array
 from riskbook._lazy import special, stats
-from riskbook._threads import progress
+from riskbook._progress import progress
 from riskbook.capital import _rolling
 from riskbook.capital._policy import normal_var
 from riskbook.capital._quarterly_result import QuarterlyPolicy

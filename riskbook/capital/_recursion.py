@@ -10,7 +10,7 @@ import pandas as pd
 from riskbook import _checks
 from riskbook._checks import Array
 from riskbook._jit import kernel
-from riskbook._threads import progress
+from riskbook._progress import progress
 from riskbook.capital._policy import Policy, chance_beyond, check_policy, estimated_var
 
 

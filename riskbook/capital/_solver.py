@@ -12,12 +12,14 @@ import numpy as np
 from riskbook import _checks, _memory
 from riskbook._checks import Array
 from riskbook._jit import kernel
+from riskbook._progress import slow
 from riskbook.capital._policy import NORMAL, Policy, chance_beyond, normal_var
 from riskbook.capital._rules import BASEL, Rules, check_rules
 
 _MAX_SWEEPS = 100
 
 
+@slow("Solving")
 def optimal_policy(
     discount: float = 0.9,
     penalty: float = 5e9,

@@ -1,7 +1,6 @@
 """The supervisor's side: exposing a policy from its counts, and a table that removes the motive."""
 
 from dataclasses import replace
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 
 from riskbook import _checks, _memory
 from riskbook._lazy import optimize, stats
-from riskbook._threads import progress
+from riskbook._progress import progress, slow
 from riskbook.capital._policy import NORMAL, Policy, check_policy
 from riskbook.capital._recursion import distribution
 from riskbook.capital._rules import BASEL, Rules, check_rules
@@ -62,6 +61,7 @@ def detection(
     return pd.DataFrame(rows, index, ["threshold", "false_alarm", "power"])
 
 
+@slow("Searching for a table")
 def truthful_schedule(
     discount: float = 0.9,
     penalty: float = 5e9,
@@ -97,10 +97,7 @@ def truthful_schedule(
         table *= max((honest @ rules.multipliers) / (honest @ table), 1)  # none may be below 1
         return replace(rules, multipliers=tuple(table))
 
-    tried = iter(progress(count(), "Tables tried"))
-
     def error(steps: Any) -> float:
-        next(tried)
         policy = optimal_policy(discount, penalty, rules=schedule(steps), law=law)
         return distribution(policy, years=None).report_error
 

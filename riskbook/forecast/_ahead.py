@@ -13,7 +13,7 @@ import numpy as np
 
 from riskbook import _checks
 from riskbook._checks import Array
-from riskbook._threads import progress
+from riskbook._progress import progress
 from riskbook.forecast._innovations import SkewedStudent
 from riskbook.forecast._schedule import Fit
 from riskbook.measures._laws import Distribution

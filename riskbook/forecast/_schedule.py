@@ -9,7 +9,7 @@ import pandas as pd
 
 from riskbook import _checks
 from riskbook._checks import Array, day
-from riskbook._threads import progress
+from riskbook._progress import progress
 
 
 class FitError(Exception):

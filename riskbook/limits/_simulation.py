@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from riskbook import _checks, _memory, _random
 from riskbook._checks import Array
 from riskbook._jit import kernel
-from riskbook._threads import progress
+from riskbook._progress import progress
 from riskbook.limits._solution import Solution
 
 _DAYS = 250  # trading days in a year

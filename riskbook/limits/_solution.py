@@ -11,6 +11,7 @@ import pandas as pd
 
 from riskbook._checks import Array, within
 from riskbook._labels import like
+from riskbook._progress import slow
 from riskbook.limits._bounds import Gauge
 from riskbook.limits._distribution import WealthDistribution
 from riskbook.limits._market import Market
@@ -104,6 +105,7 @@ class Solution:
         return max(1 - kept, 0.0)
 
     @cached_property
+    @slow("Solving")
     def terminal_wealth(self) -> WealthDistribution:
         """The distribution of wealth at the horizon (the Fokker-Planck equation, Corollary 1)."""
         x, gauge = self._x, self._gauge

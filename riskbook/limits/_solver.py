@@ -7,6 +7,7 @@ import numpy as np
 
 from riskbook import _checks, _memory
 from riskbook._checks import Array
+from riskbook._progress import slow
 from riskbook.limits import _chain, _grid, _implicit
 from riskbook.limits._bounds import Gauge, cash_risk
 from riskbook.limits._rules import as_limit, limit_shares
@@ -17,6 +18,7 @@ _BYTES = 80  # for each node at each date
 _COARSE = 0.005  # a grid error above this draws a warning
 
 
+@slow("Solving")
 def solve(
     limit: Any,
     measure: str = "var",

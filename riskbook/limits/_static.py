@@ -15,6 +15,7 @@ from riskbook import _checks
 from riskbook._checks import Array, within
 from riskbook._labels import like
 from riskbook._lazy import optimize, special, stats
+from riskbook._progress import slow
 from riskbook.limits._bounds import interest_rate
 from riskbook.limits._distribution import log_wealth
 from riskbook.limits._solution import unlimited_growth
@@ -156,6 +157,7 @@ class StaticSolution:
         return like(wealth, 1 + (bet - law.floor * _between(start, end)) / target)
 
 
+@slow("Solving")
 def solve_static(
     floor: float,
     *,

@@ -8,7 +8,7 @@ import numpy as np
 from riskbook import _checks, _dates, _memory
 from riskbook._checks import Array
 from riskbook._labels import as_pandas
-from riskbook._threads import progress
+from riskbook._progress import progress
 from riskbook.measures._sample import as_sample
 from riskbook.measures._uncertainty import Estimate, confidence_level
 

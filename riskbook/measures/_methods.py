@@ -10,6 +10,7 @@ from riskbook import _checks, _dates, _doubts, _memory
 from riskbook._checks import Array
 from riskbook._labels import asset_table, held_returns, matched
 from riskbook._lazy import optimize, special, stats
+from riskbook._progress import slow
 from riskbook.measures._laws import normal_shortfall
 from riskbook.measures._sample import checked_sample
 from riskbook.measures._shortfall import hybrid_weights
@@ -41,6 +42,7 @@ class PortfolioRisk:
         )
 
 
+@slow("Measuring the risk")
 def portfolio_risk(
     returns: Any,
     weights: Any = None,

@@ -13,6 +13,7 @@ import numpy as np
 
 from riskbook import _checks
 from riskbook._checks import Array
+from riskbook._progress import slow
 from riskbook.measures import _spectra
 from riskbook.measures._laws import Law, as_law
 from riskbook.measures._sample import ROUNDING, Sample
@@ -20,6 +21,7 @@ from riskbook.measures._spectra import PowerSpectrum, ShortfallSpectrum, Spectru
 from riskbook.measures._spectral import reach, weighted_integral
 
 
+@slow("Searching")
 def uniform_distance(x: Any, y: Any, *, x_weights: Any = None, y_weights: Any = None) -> float:
     """The largest gap between the two quantile functions, which bounds the gap between VaRs.
 
@@ -41,6 +43,7 @@ def uniform_distance(x: Any, y: Any, *, x_weights: Any = None, y_weights: Any = 
     )
 
 
+@slow("Integrating")
 def kantorovich_distance(x: Any, y: Any, *, x_weights: Any = None, y_weights: Any = None) -> float:
     """The area between the two quantile functions, also called the Wasserstein-1 distance.
 
@@ -54,6 +57,7 @@ def kantorovich_distance(x: Any, y: Any, *, x_weights: Any = None, y_weights: An
     return _weighted(*_pair(x, y, x_weights, y_weights), PowerSpectrum(1))
 
 
+@slow("Integrating")
 def tail_distance(
     x: Any, y: Any, tail: float = 0.01, *, x_weights: Any = None, y_weights: Any = None
 ) -> float:
@@ -65,6 +69,7 @@ def tail_distance(
     return _weighted(*_pair(x, y, x_weights, y_weights, tail), spectrum)
 
 
+@slow("Integrating")
 def weighted_kantorovich_distance(
     x: Any, y: Any, spectrum: Spectrum, *, x_weights: Any = None, y_weights: Any = None
 ) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 
 from riskbook._checks import Array
 from riskbook._lazy import interpolate, optimize, special, stats
-from riskbook._threads import progress
+from riskbook._progress import progress
 
 # Nodes and weights for a mean over E. They are close because full skew gives the share a kink.
 _LOG_E = np.sinh(np.arange(-6, 2.1, 0.001))

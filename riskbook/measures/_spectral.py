@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from riskbook._checks import Array
+from riskbook._progress import slow
 from riskbook.measures import _integrate, _spectra
 from riskbook.measures._columns import by_column
 from riskbook.measures._laws import Law
@@ -15,6 +16,7 @@ from riskbook.measures._sample import Sample
 from riskbook.measures._spectra import ExponentialSpectrum, ShortfallSpectrum, Spectrum
 
 
+@slow("Integrating")
 def spectral_risk(
     x: Any,
     spectrum: Spectrum,

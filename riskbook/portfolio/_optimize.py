@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskbook import _checks, _memory
-from riskbook._threads import progress
+from riskbook._progress import progress, slow
 from riskbook.measures._sample import Sample
 from riskbook.portfolio._contributions import contributions
 from riskbook.portfolio._scenarios import Assets, Scenarios, as_scenarios
@@ -54,6 +54,7 @@ class Frontier:
     tail: float
 
 
+@slow("Minimising the ES")
 def minimize_shortfall(
     returns: Any,
     tail: float = 0.05,

@@ -10,11 +10,13 @@ import pandas as pd
 from riskbook import _checks
 from riskbook._checks import Array
 from riskbook._lazy import optimize
+from riskbook._progress import slow
 from riskbook.portfolio._model import Model, checked_model
 
 _MEASURES = ("var", "es")
 
 
+@slow("Searching for a hedge")
 def best_hedge(
     returns: Any,
     weights: Any,
@@ -67,6 +69,7 @@ def _hedge(model: Model, profit: Array, asset: Array, holding: float) -> float:
     return float(min(0.0, -holding, grid[best], found.x, key=shortfall))
 
 
+@slow("Searching for a cut")
 def least_cut(
     returns: Any,
     weights: Any,

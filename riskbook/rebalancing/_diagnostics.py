@@ -8,6 +8,7 @@ import numpy as np
 from riskbook import _checks
 from riskbook._labels import sample
 from riskbook._lazy import stats
+from riskbook._progress import slow
 from riskbook.measures._laws import as_law
 from riskbook.measures._shortfall import value_at_risk
 
@@ -25,6 +26,7 @@ class GroupedBacktest:
     pvalue: float
 
 
+@slow("Backtesting")
 def grouped_backtest(
     profit: Any, var: float | None = None, tail: float = 0.01, groups: int = 100
 ) -> GroupedBacktest:

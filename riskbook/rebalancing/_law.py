@@ -9,6 +9,7 @@ import numpy as np
 from riskbook import _checks
 from riskbook._checks import Array
 from riskbook._lazy import special
+from riskbook._progress import slow
 from riskbook.rebalancing import _transform
 from riskbook.rebalancing._curves import Tabulated, Untraded, normal_density
 from riskbook.rebalancing._market import Band, Market, _Position
@@ -95,6 +96,7 @@ def _scores(top: float = 20.0) -> tuple[Array, Array]:
     return z, weights / weights.sum()
 
 
+@slow("Solving")
 def distribution(
     market: Market,
     band: Band | None,

@@ -20,7 +20,6 @@ from numpy.typing import NDArray
 from riskbook import _checks
 from riskbook._checks import Array
 from riskbook._lazy import fft, special
-from riskbook._threads import progress
 from riskbook.rebalancing._curves import Tabulated, normal_density
 from riskbook.rebalancing._market import Band, _Position, _share
 
@@ -166,7 +165,7 @@ def solve(position: _Position, band: Band, required: float | None) -> tuple[Tabu
 
     def coefficients(first: int, last: int, modes: int, steps: int) -> Array:
         k = np.arange(first, last) * np.pi / (high - low)
-        chunks = progress(np.array_split(k, math.ceil(len(k) / _CHUNK)), "Summing the series")
+        chunks = np.array_split(k, math.ceil(len(k) / _CHUNK))
         shifted = np.concatenate([strip.characteristic(each, modes, steps) for each in chunks])
         shifted *= np.exp(-1j * k * low)
         return shifted.real.astype(float)

@@ -1,7 +1,6 @@
 """What every model promises, and each model against an independent route to its numbers."""
 
 import pickle
-import sys
 from functools import cache, partial
 
 import numpy as np
@@ -12,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import riskbook as rb
-from riskbook import _threads, forecast
+from riskbook import _progress, forecast
 from riskbook.forecast import _kernels, _tails
 
 RETURNS = rb.data.returns("sp500", "2007", "2009")
@@ -171,15 +170,14 @@ def test_a_tail_with_no_mean_is_a_failed_fit():
 
 @pytest.mark.parametrize("model", [forecast.extreme_value, forecast.garch])
 def test_progress_can_be_turned_off(model, monkeypatch):
-    labels = []
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    labels, waiting = set(), _progress.waiting
     monkeypatch.setattr(
-        _threads, "_bar", lambda: lambda x, label, *_, **__: labels.append(label) or x
+        _progress, "waiting", lambda label, *more: labels.add(label) or waiting(label, *more)
     )
     model(RETURNS, window=WINDOW, refit_every=100, progress=False)
-    assert not labels
+    assert labels == {""}
     result = model(RETURNS, window=WINDOW, refit_every=100)
-    assert set(labels) == {f"Fitting {result.name}"}
+    assert labels == {"", f"Fitting {result.name}"}
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,7 @@ import zipfile
 import zlib
 from pathlib import Path
 
-from tqdm import tqdm
-
+from riskbook._progress import progress
 from riskbook._tools import UserError, files
 from riskbook._tools.classroom import canvas, course, marks, moodle, release, running
 from riskbook._tools.classroom.course import Course
@@ -49,7 +48,7 @@ def export(
             rows, notes = moodle.sheet(released, records, senders)
         pages = dict(
             maker.feedback_file(released, record, label)
-            for record in tqdm(records, "Packing feedback", unit="student", delay=2, disable=None)
+            for record in progress(records, "Packing feedback", unit="student")
             if (label := labels.get(record.student.id))
         )
         out = released.folder / "export"

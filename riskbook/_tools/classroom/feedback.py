@@ -8,8 +8,8 @@ from typing import Any
 
 import nbformat
 from nbformat import v4
-from tqdm import tqdm
 
+from riskbook._progress import progress
 from riskbook._tools.classroom import course, markup, pictures, submissions, work
 from riskbook._tools.classroom.assignment import Question
 from riskbook._tools.classroom.markup import Quoted, fenced, plain
@@ -134,7 +134,7 @@ def as_notebook(released: Released, record: Record) -> str:
 
 def write_pages(released: Released, records: list[Record]) -> None:
     essays = []
-    for record in tqdm(records, "Writing feedback", unit="page", delay=2, disable=None):
+    for record in progress(records, "Writing feedback", unit="page"):
         essays.append(_essays(released, record))
         path = released.folder / "feedback" / f"{record.student.stem}.html"
         course.write(path, as_page(released, record, essays[-1]))

@@ -5,9 +5,8 @@ import threading
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
-from tqdm import tqdm
-
 from riskbook import __version__
+from riskbook._progress import progress
 from riskbook._tools.classroom import marking, submissions, work
 from riskbook._tools.classroom.course import Course
 from riskbook._tools.classroom.kernel import Kernel
@@ -73,9 +72,7 @@ def run_all(
     pool = ThreadPoolExecutor(workers or min(share_cores(len(waiting))[0], _MOST_WORKERS))
     try:
         futures = {pool.submit(one, record): record for record in waiting}
-        for future in tqdm(
-            as_completed(futures), "Grading", len(futures), unit="notebook", disable=None
-        ):
+        for future in progress(as_completed(futures), "Grading", len(futures), "notebook"):
             record = futures[future]
             if error := future.exception():  # whatever one submission does must not stop the rest
                 record.failure = str(error) or type(error).__name__

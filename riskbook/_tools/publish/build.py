@@ -5,9 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from riskbook._progress import waiting
 from riskbook._tools import UserError, files
 from riskbook._tools.notebook.chapters import PACKAGE, chapters
-from riskbook._tools.progress import progress
 
 
 def default_folder(root: Path) -> Path:
@@ -48,7 +48,7 @@ def build(root: Path, out: Path) -> Path:
 
 
 def _write_site(root: Path, out: Path) -> None:
-    with progress("Writing the site"):
+    with waiting("Writing the site"):
         result = subprocess.run(
             [sys.executable, "-m", "riskbook._tools.publish.sphinx_build", root, out],
             capture_output=True,

@@ -7,13 +7,13 @@ from typing import Any
 
 import nbformat
 
+from riskbook._progress import progress, report
 from riskbook._tools import UserError
 from riskbook._tools.notebook.chapters import Chapter
 from riskbook._tools.notebook.execute import CellError, execute, read
 from riskbook._tools.notebook.fingerprint import fingerprint
 from riskbook._tools.notebook.kernels import share_cores
 from riskbook._tools.notebook.painter import Painter
-from riskbook._tools.progress import progress
 
 
 class Cache:
@@ -52,17 +52,16 @@ class Cache:
         # Long notebooks tend to be slow, and a slow one started last would leave cores idle.
         stale.sort(key=lambda chapter: -chapter.path.stat().st_size)
         pool = ThreadPoolExecutor(workers)  # each thread only waits for its own kernel
-        with Painter() as painter, progress("Executing", len(stale), "chapter") as bar:
+        with Painter() as painter:
             try:
                 jobs = {pool.submit(self._execute, each, threads, painter): each for each in stale}
-                for job in as_completed(jobs):
+                for job in progress(as_completed(jobs), "Executing", len(jobs), "chapter"):
                     try:
                         outcome = f"{job.result():.0f} s"
                     except CellError as error:
                         outcome, partial = "failed", self._partial(jobs[job])
                         failures.append(f"{error}\nThe partial notebook is {partial}")
-                    bar.write(f"  {jobs[job].name}: {outcome}")
-                    bar.update()
+                    report(f"  {jobs[job].name}: {outcome}")
             finally:
                 pool.shutdown(cancel_futures=True)
         if failures:

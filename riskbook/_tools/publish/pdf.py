@@ -7,8 +7,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from riskbook._progress import waiting
 from riskbook._tools import UserError, files
-from riskbook._tools.progress import progress
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 
@@ -60,7 +60,7 @@ def write_pdf(root: Path, out: Path) -> Path:
     manuscript, source = Manuscript(root, out / "html"), out / "html" / "manuscript.html"
     source.write_text(manuscript.html(), encoding="utf-8")
     try:
-        with progress("Printing the PDF"):
+        with waiting("Printing the PDF"):
             reader = _print(source)
     except Error as error:
         raise UserError(

@@ -17,10 +17,10 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from riskbook._progress import progress, report
 from riskbook._tools import UserError, files
 from riskbook._tools.notebook.chapters import Chapter
 from riskbook._tools.notebook.fingerprint import fingerprint
-from riskbook._tools.progress import progress
 from riskbook._tools.rerun import job as jobs_module
 from riskbook._tools.rerun import sweep_summary, workers
 from riskbook._tools.rerun.job import Job, file_names
@@ -130,17 +130,16 @@ def _complete(
     outcomes: Any = (
         workers.cluster(waiting, scheduler) if scheduler else workers.local(waiting, parallel)
     )
-    with closing(outcomes), progress("Runs", len(waiting), "run") as bar:
-        for key, outcome in outcomes:
+    with closing(outcomes):
+        for key, outcome in progress(outcomes, "Runs", len(waiting), "run"):
             if isinstance(outcome, BaseException):
                 error = f"{type(outcome).__name__}: {outcome}"
                 records[key] = {"status": "failed", "error": error, "headline": {}}
             else:
                 _store(folder / key, outcome)
                 records[key] = record(key)
-            report = " ".join(records[key]["error"].split()) or "done"
-            bar.write(f"  {key}: {report}")
-            bar.update()
+            status = " ".join(records[key]["error"].split()) or "done"
+            report(f"  {key}: {status}")
             sweep_summary.write(folder, jobs, axes, records)
     return records
 

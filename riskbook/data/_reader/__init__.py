@@ -17,6 +17,7 @@ from typing import Any
 import pandas as pd
 
 from riskbook import _checks
+from riskbook._progress import slow
 from riskbook.data import _align
 from riskbook.data._reader import cells, flags, kinds, roles, series, table
 from riskbook.data._reader.columns import Table
@@ -79,6 +80,7 @@ def read_returns(
     return reading.returns
 
 
+@slow("Reading")
 def read(path: str | os.PathLike[str], columns: Any = None, **options: Any) -> Reading:
     """Read a file as `riskbook.read_returns` does, and return the whole `Reading`.
 

@@ -1,0 +1,136 @@
+"""Progress through any wait of over two seconds, shown only where someone is watching.
+
+That is a terminal, or a notebook that a person is running. Log files, and notebooks that a program
+runs, get nothing. The work itself only counts its steps. A thread draws them with tqdm, so that the
+clock moves even while one step takes a minute, and that thread ends with the wait.
+"""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sized
+from contextlib import contextmanager
+from functools import cache, wraps
+from typing import Any, TypeVar, cast
+
+T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., Any])
+
+_QUIET_SECONDS = 2.0  # a wait that ends sooner shows nothing
+_REDRAW_SECONDS = 0.25
+
+
+class Steps:
+    """How many steps of a wait are done."""
+
+    done = 0
+
+
+@contextmanager
+def waiting(label: str, total: int | None = None, unit: str = "step") -> Iterator[Steps]:
+    """Show `label` and the time so far, with a bar if there is a `total`. "" shows nothing."""
+    steps = Steps()
+    if not (label and (screen := _screen())):
+        yield steps
+        return
+    began, over = time.time(), threading.Event()
+
+    def watch() -> None:
+        if over.wait(_QUIET_SECONDS):
+            return
+        with _tqdm()(
+            desc=label,
+            total=total,
+            unit=unit,
+            file=screen,
+            bar_format=None if total else "{desc}: {elapsed}",
+            leave=False,
+            delay=_QUIET_SECONDS,
+            miniters=0,  # redraw even if no step has ended
+            smoothing=0,  # judge the time left by the whole wait
+        ) as bar:
+            bar.start_t = bar.last_print_t = began
+            while not over.is_set():
+                bar.update(steps.done - bar.n)
+                over.wait(_REDRAW_SECONDS)
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield steps
+    finally:
+        over.set()
+        watcher.join()
+
+
+def progress(
+    items: Iterable[T], label: str, total: int | None = None, unit: str = "step"
+) -> Iterator[T]:
+    """`items`, as the steps of a wait. Loop over the result at once: the wait ends with it."""
+    with waiting(label, len(items) if isinstance(items, Sized) else total, unit) as steps:
+        for item in items:
+            yield item
+            steps.done += 1
+
+
+def slow(label: str) -> Callable[[F], F]:
+    """Mark a function that can take seconds, and has no steps to count."""
+
+    def decorate(function: F) -> F:
+        @wraps(function)
+        def watched(*arguments: Any, **keywords: Any) -> Any:
+            with waiting(label):
+                return function(*arguments, **keywords)
+
+        return cast(F, watched)
+
+    return decorate
+
+
+def report(line: str) -> None:
+    """Print a line above the bars."""
+    _tqdm().write(line)
+
+
+@cache
+def _tqdm() -> Any:
+    from tqdm import tqdm
+
+    class Bar(tqdm):
+        monitor_interval = 0  # tqdm's own watching thread would outlive the call
+
+    Bar.set_lock(threading.RLock())  # tqdm's own lock would fix multiprocessing's start method
+    return Bar
+
+
+def _screen() -> Any:
+    """Where a person would see a bar, or None."""
+    if hasattr(sys.stderr, "isatty") and sys.stderr.isatty():
+        return sys.stderr
+    ipython: Any = sys.modules.get("IPython")  # if it is not loaded, this is no notebook
+    shell: Any = ipython.get_ipython() if hasattr(ipython, "get_ipython") else None
+    request = shell.get_parent() if hasattr(shell, "get_parent") else {}
+    # JupyterLab lets a cell ask for input, and papermill and the like do not.
+    return _CellOutput(ipython) if request.get("content", {}).get("allow_stdin") else None
+
+
+class _CellOutput:
+    """A file for tqdm that shows its latest line under a notebook's cell, and ends up empty."""
+
+    encoding = "utf-8"
+
+    def __init__(self, ipython: Any) -> None:
+        self._display = ipython.display.display
+        self._shown: Any = None
+
+    def write(self, text: str) -> None:
+        if "\r" in text:  # the rest only moves a terminal's cursor
+            line = text.strip()
+            content = {"text/plain": line} if line else {"text/html": ""}
+            if self._shown is None:
+                self._shown = self._display(content, raw=True, display_id=True)
+            else:
+                self._shown.update(content, raw=True)
+
+    def flush(self) -> None:
+        """Nothing is held back."""
