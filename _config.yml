@@ -8,6 +8,9 @@ exclude_patterns: [".*", _build, dist, runs, riskbook, tests, "**.ipynb_checkpoi
 execute:
   execute_notebooks: "off" # riskbook._tools.publish.extension executes them, in parallel
 
+latex:
+  use_jupyterbook_latex: false # the PDF is printed from the site
+
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 

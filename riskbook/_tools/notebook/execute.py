@@ -25,16 +25,17 @@ def execute(
     folder: Path | None = None,
     threads: int | None = None,
     painter: Painter | None = None,
+    provisioner: Any = None,
     on_start: Callable[[], object] = lambda: None,
 ) -> Any:
     """Execute `chapter` into `target`, which keeps the cells that ran even if one fails.
 
     The kernel works in `folder`, or else the user's, and computes on at most `threads` threads.
-    Several notebooks can share a `painter`. `on_start` is called when the kernel is ready: from
-    then on this process mostly waits, so it can do other work at no cost to the run.
+    Several notebooks can share a `painter`, and a Jupyter `provisioner` to launch their kernels.
+    `on_start` is called when the kernel is ready: from then on this process mostly waits.
     """
     with (
-        starting_kernel(folder, threads) as kernel,
+        starting_kernel(folder, threads, provisioner) as kernel,
         nullcontext(painter) if painter else Painter() as painter,
     ):
         from riskbook._tools.notebook import engine  # papermill loads while the kernel starts

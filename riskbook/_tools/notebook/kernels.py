@@ -42,17 +42,23 @@ def share_cores(jobs: int, workers: int | None = None) -> tuple[int, int]:
     return workers, max(1, cores() // workers)
 
 
-@contextmanager
-def starting_kernel(folder: Path | None, threads: int | None) -> Iterator[OwnKernelManager]:
-    """A kernel for one chapter, launched but not waited for. It leaves out the still pictures."""
+def environment(threads: int | None) -> dict[str, str]:
+    """For a chapter's kernel: it keeps to its `threads`, and leaves out the still pictures."""
     limits = dict.fromkeys(THREAD_LIMITS, str(threads)) if threads else {}
+    return os.environ | limits | {DRAWN_LATER: "yes"}
+
+
+@contextmanager
+def starting_kernel(
+    folder: Path | None, threads: int | None, provisioner: Any = None
+) -> Iterator[OwnKernelManager]:
+    """A kernel for one chapter, launched (by `provisioner`, if any) but not waited for."""
     manager = OwnKernelManager(kernel_name="python3")
+    if provisioner:
+        manager.provisioner = provisioner(kernel_spec=manager.kernel_spec, parent=manager)
     try:
-        run_sync(manager.start_kernel)(
-            extra_arguments=list(_ARGUMENTS),
-            env=os.environ | limits | {DRAWN_LATER: "yes"},
-            cwd=folder,
-        )
+        start = run_sync(manager.start_kernel)
+        start(extra_arguments=list(_ARGUMENTS), env=environment(threads), cwd=folder)
         yield manager
     finally:
         if manager.has_kernel:  # the run never reached it, or it would have been shut down

@@ -18,6 +18,8 @@ _PREFIX = r"(?:\d{1,2}|[A-Z])"
 _NUMBER = rf"{_PREFIX}\.\d+"
 _SET_OFF = rf"(Definition|Result|Exercise|Table|Figure) ({_NUMBER})(?:\.(?!\d)| \()"
 _TAG = re.compile(rf"\\tag\{{+({_NUMBER})\}}")
+_LISTING = re.compile(r"<pre>.*?</pre>", re.DOTALL)
+_NO_LISTING = "<pre></pre>"
 _DEFINITION = re.compile(
     rf"^# (?P<chapter>{_PREFIX})\. "
     rf"|^## (?P<section>{_NUMBER}) "
@@ -78,7 +80,8 @@ def linked(html: str, elsewhere: Mapping[Item, str]) -> str:
 
     `elsewhere` gives the address of the page that holds each of the book's other items.
     """
-    page: Any = BeautifulSoup(html, "html.parser")
+    listings = iter(_LISTING.findall(html))  # they hold most of the tags, and take no links
+    page: Any = BeautifulSoup(_LISTING.sub(_NO_LISTING, html), "html.parser")
     addresses = dict(elsewhere) | dict.fromkeys(_add_anchors(page), "")
     for text in list(page.find_all(string=_REFERENCE)):
         if any(map(_takes_no_link, text.parents)):
@@ -94,7 +97,7 @@ def linked(html: str, elsewhere: Mapping[Item, str]) -> str:
                 pieces += [text[done:start], link]
                 done = end
         text.replace_with(*pieces, text[done:])
-    return str(page)
+    return re.sub(_NO_LISTING, lambda _: next(listings), str(page))
 
 
 def _add_anchors(page: Any) -> list[Item]:

@@ -1,11 +1,13 @@
 """The executed chapters that a build uses, each kept until something that it depends on changes."""
 
+import json
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, contextmanager
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
-
-import nbformat
 
 from riskbook._progress import progress, report
 from riskbook._tools import UserError
@@ -14,6 +16,32 @@ from riskbook._tools.notebook.execute import CellError, execute, read
 from riskbook._tools.notebook.fingerprint import fingerprint
 from riskbook._tools.notebook.kernels import share_cores
 from riskbook._tools.notebook.painter import Painter
+from riskbook._tools.publish.forking import CAN_FORK, forking
+
+
+def in_running_order(chapters: list[Chapter]) -> list[Chapter]:
+    """One chapter from each part in turn, the longest first.
+
+    Two chapters of one part that start together would both compile the same kernels. And long
+    notebooks tend to be slow: a slow one that starts last leaves the other cores idle.
+    """
+    parts: dict[Path, list[Chapter]] = {}
+    for chapter in sorted(chapters, key=lambda chapter: -chapter.path.stat().st_size):
+        parts.setdefault(chapter.path.parent, []).append(chapter)
+    return [chapter for turn in zip_longest(*parts.values()) for chapter in turn if chapter]
+
+
+@contextmanager
+def _shared(chapters: int) -> Iterator[tuple[ThreadPoolExecutor, dict[str, Any]]]:
+    """The threads that wait for the kernels, and the options that all chapters execute with."""
+    workers, threads = share_cores(chapters)
+    with ExitStack() as stack:
+        options = {"threads": threads, "painter": stack.enter_context(Painter())}
+        pool = ThreadPoolExecutor(workers)
+        stack.callback(pool.shutdown, cancel_futures=True)  # after the template ends its kernels
+        if CAN_FORK and chapters > workers:  # or else a template would spare nobody a wait
+            options["provisioner"] = stack.enter_context(forking(threads))
+        yield pool, options
 
 
 class Cache:
@@ -27,8 +55,10 @@ class Cache:
 
     def is_fresh(self, chapter: Chapter) -> bool:
         try:
-            stored = read(self.path(chapter)).metadata["riskbook"]["fingerprint"]
-        except (OSError, ValueError, KeyError):
+            stored = json.loads(self.path(chapter).read_bytes())["metadata"]["riskbook"][
+                "fingerprint"
+            ]
+        except (OSError, ValueError, KeyError, TypeError):
             return False
         return bool(stored == fingerprint(chapter))
 
@@ -48,22 +78,15 @@ class Cache:
         print(f"Chapters: {len(stale)} to execute, {len(chapters) - len(stale)} up to date")
         self.folder.mkdir(parents=True, exist_ok=True)
         failures = []
-        workers, threads = share_cores(len(stale))
-        # Long notebooks tend to be slow, and a slow one started last would leave cores idle.
-        stale.sort(key=lambda chapter: -chapter.path.stat().st_size)
-        pool = ThreadPoolExecutor(workers)  # each thread only waits for its own kernel
-        with Painter() as painter:
-            try:
-                jobs = {pool.submit(self._execute, each, threads, painter): each for each in stale}
-                for job in progress(as_completed(jobs), "Executing", len(jobs), "chapter"):
-                    try:
-                        outcome = f"{job.result():.0f} s"
-                    except CellError as error:
-                        outcome, partial = "failed", self._partial(jobs[job])
-                        failures.append(f"{error}\nThe partial notebook is {partial}")
-                    report(f"  {jobs[job].name}: {outcome}")
-            finally:
-                pool.shutdown(cancel_futures=True)
+        with _shared(len(stale)) as (pool, options):
+            jobs = {pool.submit(self._execute, c, options): c for c in in_running_order(stale)}
+            for job in progress(as_completed(jobs), "Executing", len(jobs), "chapter"):
+                try:
+                    outcome = f"{job.result():.0f} s"
+                except CellError as error:
+                    outcome, partial = "failed", self._partial(jobs[job])
+                    failures.append(f"{error}\nThe partial notebook is {partial}")
+                report(f"  {jobs[job].name}: {outcome}")
         if failures:
             raise UserError("\n".join(failures))
         return stale
@@ -71,11 +94,11 @@ class Cache:
     def _partial(self, chapter: Chapter) -> Path:
         return self.folder / f"{chapter.name}.partial.ipynb"
 
-    def _execute(self, chapter: Chapter, threads: int, painter: Painter) -> float:
+    def _execute(self, chapter: Chapter, options: dict[str, Any]) -> float:
         started, key = time.perf_counter(), fingerprint(chapter)
         partial = self._partial(chapter)
-        notebook = execute(chapter, partial, threads=threads, painter=painter)
+        notebook = execute(chapter, partial, **options)
         notebook.metadata["riskbook"] = {"fingerprint": key}
-        nbformat.write(notebook, partial)
+        partial.write_text(json.dumps(notebook), encoding="utf-8")
         partial.replace(self.path(chapter))
         return time.perf_counter() - started

@@ -6,12 +6,12 @@ links the references to numbers, and serves the scripts from the site. So `jupyt
 """
 
 import hashlib
+import json
 import re
 import shutil
 from pathlib import Path
 from typing import Any
 
-import nbformat
 from docutils import nodes
 
 from riskbook._tools.notebook import numbering
@@ -60,7 +60,7 @@ class _Book:
 
     def read(self, app: Any, name: str, source: list[str]) -> None:
         if name in self.notebooks:
-            source[0] = nbformat.writes(self.notebooks[name])
+            source[0] = json.dumps(self.notebooks[name])
         elif name == _LEDGER:
             source[0] = ledger_page.fill(source[0], self.gathered, self.root)
         elif name == app.config.root_doc:
@@ -101,11 +101,18 @@ def _hide_private_fields(*event: Any) -> tuple[str, None] | None:
     return ("", None) if kind == "class" and ", _" in (signature or "") else None
 
 
+def _allow_several_processes(app: Any) -> None:
+    """This extension does not say so, but it is safe: it works only once all pages are read."""
+    if numbers := app.extensions.get("sphinx_multitoc_numbering"):
+        numbers.parallel_read_safe = numbers.parallel_write_safe = True
+
+
 def setup(app: Any) -> dict[str, Any]:
     """Register the handlers with Sphinx."""
     app.setup_extension("sphinx.ext.autodoc")
     book = _Book()
     app.connect("builder-inited", book.start)
+    app.connect("builder-inited", _allow_several_processes)
     app.connect("env-get-outdated", book.outdated)
     app.connect("source-read", book.read)
     app.connect("doctree-read", book.add_alt_text)

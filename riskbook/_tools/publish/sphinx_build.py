@@ -13,6 +13,9 @@ if __name__ == "__main__":
 
     from jupyter_book.sphinx import build_sphinx
 
+    from riskbook._threads import cores
+    from riskbook._tools.publish.forking import CAN_FORK
+
     root, out = map(Path, sys.argv[1:])
     result = build_sphinx(
         root,
@@ -27,5 +30,6 @@ if __name__ == "__main__":
         warningiserror=True,
         keep_going=True,
         quiet=True,
+        jobs=min(cores(), 8) + 1 if CAN_FORK else 1,  # one of them mostly waits
     )
     sys.exit(1 if result else 0)
