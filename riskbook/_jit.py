@@ -2,7 +2,7 @@
 
 A kernel calls only kernels of its own file, and those of `riskbook._random`: numba's cache does not
 notice a change in another file. Kernels release the GIL, and `riskbook._threads` spreads them over
-the cores.
+the cores. They copy arrays in loops: ``a[:] = b`` takes seconds to compile, for its error message.
 """
 
 from collections.abc import Callable
@@ -13,6 +13,9 @@ from typing import Any, TypeVar, cast
 from riskbook._progress import waiting
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# No kernel is called from C, and a wrapper for that would add to the time of compiling.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 @cache
@@ -45,7 +48,7 @@ class _Kernel:
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         update_wrapper(self, function)
         self.py_func = function
-        self.targetoptions: dict[str, Any] = options | {"nogil": True, "error_model": "numpy"}
+        self.targetoptions: dict[str, Any] = options | _OPTIONS
 
     def _compiled(self) -> Any:
         if "_dispatcher" not in vars(self):

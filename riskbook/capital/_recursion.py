@@ -135,7 +135,8 @@ def _carry(exceed: Array, earned: Array) -> tuple[Array, Array, Array]:
         now, later = ends[level], earned.copy()
         now[0] = 1.0
         for day in range(days):
-            mass[level, :, day] = now
+            for n in range(counts):
+                mass[level, n, day] = now[n]
             for n in range(counts - 2, -1, -1):
                 moved = now[n] * exceed[level, n, day]
                 now[n + 1] += moved
@@ -143,5 +144,6 @@ def _carry(exceed: Array, earned: Array) -> tuple[Array, Array, Array]:
         for day in range(days - 1, -1, -1):
             for n in range(counts - 1):
                 later[n] += exceed[level, n, day] * (later[n + 1] - later[n])
-            outlook[level, :, day] = later
+            for n in range(counts):
+                outlook[level, n, day] = later[n]
     return mass, ends, outlook

@@ -48,10 +48,12 @@ def _backward(
 ) -> tuple[Array, Array]:
     size, ratio = len(utility), math.exp((1 - gamma) * dx)
     values, aversion = np.empty(bounds.shape), np.full(bounds.shape, gamma)
-    values[-1] = utility
+    for i in range(size):
+        values[-1, i] = utility[i]
     gaps, change, policy = np.empty(size + 1), np.empty(size), np.empty(size)
     for n in range(len(times) - 2, -1, -1):
-        values[n] = values[n + 1]
+        for i in range(size):
+            values[n, i] = values[n + 1, i]
         v, bound, curvature, left = values[n], bounds[n], aversion[n], times[n + 1] - times[n]
         while left > 0:
             for i in range(1, size):

@@ -69,7 +69,7 @@ def _advance(
     dt: float,
 ) -> None:
     """Move each path's log wealth on by `dt`, with `volatility` interpolated between the nodes."""
-    slopes = np.diff(volatility) / np.diff(x)
+    slopes = (volatility[1:] - volatility[:-1]) / (x[1:] - x[:-1])
     scale, root = (len(first) - 1) / (x[-1] - x[0]), math.sqrt(dt)
     for path in range(len(position)):
         at = min(max(position[path], x[0]), x[-1])
