@@ -74,12 +74,12 @@ def progress(
 
 
 def slow(label: str) -> Callable[[F], F]:
-    """Mark a function that can take seconds, and has no steps to count."""
+    """Mark a function that can take seconds. If it takes `progress`, False keeps it quiet."""
 
     def decorate(function: F) -> F:
         @wraps(function)
         def watched(*arguments: Any, **keywords: Any) -> Any:
-            with waiting(label):
+            with waiting(label if keywords.get("progress", True) else ""):
                 return function(*arguments, **keywords)
 
         return cast(F, watched)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from riskbook import _checks
+from riskbook._progress import slow
 from riskbook.forecast import _kernels
 from riskbook.forecast._ahead import fitted_process
 from riskbook.forecast._estimation import Estimate, Estimator
@@ -29,6 +30,7 @@ _RECURSION = ("constant", "reaction", "leverage", "decay")
 _PARETO_SHARE = 0.1
 
 
+@slow("Forecasting")
 def garch(
     returns: Any,
     tail: float = 0.01,
@@ -63,7 +65,7 @@ def garch(
         A failed fit is never used. It raises RuntimeError, or leaves the last good fit in force,
         with a warning and the reason in the result's ``fits``.
     progress : bool
-        Show a bar once the fits have taken two seconds, if standard error is a terminal.
+        Show the progress of the fits once they have taken two seconds.
     returns, tail, window, start
         As in `historical`. The window is at least 100 days.
     """

@@ -11,6 +11,7 @@ import numpy as np
 from riskbook import _checks
 from riskbook._checks import Array
 from riskbook._lazy import special
+from riskbook._progress import slow
 from riskbook.forecast import _kernels
 from riskbook.forecast._ahead import fitted_process
 from riskbook.forecast._result import Forecast, assemble
@@ -24,6 +25,7 @@ from riskbook.measures._stable import Stable
 FEWEST_EXCESSES = 10
 
 
+@slow("Forecasting")
 def stable(
     returns: Any,
     tail: float = 0.01,
@@ -45,6 +47,7 @@ def stable(
     return _fitted("Stable", _fit_stable, returns, tail, window, decay, start, schedule)
 
 
+@slow("Forecasting")
 def extreme_value(
     returns: Any,
     tail: float = 0.01,

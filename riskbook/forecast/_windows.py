@@ -9,6 +9,7 @@ import pandas as pd
 from riskbook import _checks
 from riskbook._checks import Array, day
 from riskbook._lazy import special
+from riskbook._progress import slow
 from riskbook.forecast import _kernels
 from riskbook.forecast._ahead import normal_process, window_process
 from riskbook.forecast._result import Forecast, assemble
@@ -59,6 +60,7 @@ def historical(
     return assemble("Historical", tail, series.iloc[first:], risk, process, window=window)
 
 
+@slow("Forecasting")
 def hybrid(
     returns: Any, tail: float = 0.01, *, window: int = 250, decay: float = 0.98, start: Any = None
 ) -> Forecast:

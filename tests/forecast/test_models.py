@@ -177,7 +177,7 @@ def test_progress_can_be_turned_off(model, monkeypatch):
     model(RETURNS, window=WINDOW, refit_every=100, progress=False)
     assert labels == {""}
     result = model(RETURNS, window=WINDOW, refit_every=100)
-    assert labels == {"", f"Fitting {result.name}"}
+    assert labels == {"", "Forecasting", f"Fitting {result.name}"}
 
 
 @pytest.mark.parametrize(
