@@ -121,7 +121,7 @@ def daily_garch(likelihood, leverage, scale=1):
 
     def run():
         found = forecast.garch(returns, innovations=likelihood, leverage=leverage, refit_every=1)
-        return np.r_[found.value_at_risk, found.next_value_at_risk]
+        return np.r_[found.value_at_risk, found.next_value_at_risk], found.fits
 
     return run
 
@@ -130,9 +130,21 @@ def daily_arch(likelihood, leverage, scale=1):
     return peers.arch_daily_var(percent(round(1000 * scale)), 1000, likelihood, leverage)
 
 
-def same_but_for_stalls(ours, theirs):
-    """The median day, since arch can stall for months. tests/forecast compares the likelihoods."""
-    assert np.median(np.abs(ours / theirs - 1)) < 0.001, "The daily VaRs differ."
+def fits_as_well(likelihood, leverage, ours, theirs):
+    """Our likelihood is never below arch's, and the VaRs agree wherever arch reaches it."""
+    from arch import arch_model
+
+    (our_var, fits), (their_var, their_heights) = ours, theirs
+    windows = np.lib.stride_tricks.sliding_window_view(percent(len(fits)), 1000)
+    heights = [
+        arch_model(window, o=int(leverage), dist=likelihood).fix(values.copy()).loglikelihood
+        for window, values in zip(windows, peers.for_arch(fits, leverage).to_numpy(), strict=True)
+    ]
+    lead = heights - their_heights
+    assert lead.min() > -1e-6, f"arch's likelihood is higher by {-lead.min():.2g}."
+    same_peak = lead < 1e-4
+    assert same_peak.mean() > 0.5, "arch stalled on most days."
+    assert_allclose(our_var[same_peak], their_var[same_peak], rtol=0.001)
 
 
 def wide_file(read):
@@ -297,7 +309,7 @@ JOBS = {
             15,
             partial(daily_garch, likelihood, leverage),
             partial(daily_arch, likelihood, leverage),
-            same_but_for_stalls,
+            partial(fits_as_well, likelihood, leverage),
             "days",
         )
         for name, likelihood, leverage in [("GARCH normal", "normal", False), ("GJR t", "t", True)]

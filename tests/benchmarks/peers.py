@@ -87,8 +87,14 @@ def skfolio_weights(returns, tail):
     return lambda: MeanRisk(risk_measure=RiskMeasure.CVAR, cvar_beta=1 - tail).fit(returns).weights_
 
 
+def for_arch(fits, leverage):
+    """The columns of a forecast's `fits` that are arch's parameters, in its order."""
+    names = ["mean", "constant", "reaction", *["leverage"] * leverage, "decay"]
+    return fits[[*names, *(name for name in ["degrees_of_freedom", "skew"] if name in fits)]]
+
+
 def arch_daily_var(returns, window, likelihood, leverage):
-    """The next day's 1% VaR from each window. A fit starts from the one of the day before."""
+    """The 1% VaR and the log likelihood of each window, fitted from the day before's estimate."""
     from arch import arch_model
 
     def run():
@@ -104,7 +110,7 @@ def arch_daily_var(returns, window, likelihood, leverage):
             variance = constant + beta * fit.conditional_volatility[-1] ** 2
             variance += (sum(arch) if error < 0 else arch[0]) * error**2
             quantile = model.distribution.ppf(0.01, guess[4 + leverage :])
-            found.append(-mean - np.sqrt(variance) * quantile)
-        return np.array(found)
+            found.append([-mean - np.sqrt(variance) * quantile, fit.loglikelihood])
+        return np.array(found).T
 
     return run

@@ -10,15 +10,11 @@ from scipy.optimize import approx_fprime
 import riskbook as rb
 from riskbook import forecast
 from riskbook.forecast import _estimation, _likelihood
+from tests.benchmarks.peers import for_arch
 
 PERCENT = 100 * rb.data.returns("sp500", 1983, 2009)
 LIKELIHOODS = {"normal": "normal", "t": "t", "skewed-t": "skewt"}
 LIKELIHOODS |= {"historical": "normal", "pareto": "normal"}
-
-
-def for_arch(row, leverage):
-    names = ["mean", "constant", "reaction", *["leverage"] * leverage, "decay"]
-    return row[[*names, *(name for name in ["degrees_of_freedom", "skew"] if name in row)]]
 
 
 @pytest.mark.parametrize("dist", ["normal", "t", "skewt"])
@@ -38,36 +34,26 @@ def test_the_likelihood_and_its_gradient_are_archs(dist):
     assert_allclose(slope[: len(point)], approx_fprime(point, theirs), rtol=1e-4)
 
 
-@pytest.fixture(scope="module")
-def archs_fit():
-    made = {}
-
-    def fit(day, dist, leverage):
-        if (day, dist, leverage) not in made:
-            model = arch_model(PERCENT[:day].iloc[-1000:], o=int(leverage), dist=dist)
-            made[day, dist, leverage] = model, model.fit(disp="off", show_warning=False)
-        return made[day, dist, leverage]
-
-    return fit
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("leverage", [False, True])
-@pytest.mark.parametrize("innovations", LIKELIHOODS)
+@pytest.mark.parametrize("dist", ["normal", "t", "skewt"])
 @pytest.mark.parametrize(
-    ("year", "days"),
-    [
-        (1987, ["1987-06-01", "1987-10-16", "1987-10-19", "1987-10-20", "1987-12-31"]),
-        (1991, ["1991-10-01", "1991-10-02", "1991-10-08"]),  # the crash leaves the window
-        (2008, ["2008-03-18", "2008-09-29", "2008-10-15", "2008-12-31"]),
-    ],
+    ("first", "last"),
+    [("1987", "1987"), ("1991-09-23", "1991-10-11"), ("2008", "2008")],  # 1991: the crash leaves
 )
-def test_each_likelihood_is_at_least_archs(archs_fit, year, days, innovations, leverage):
-    options = {"innovations": innovations, "leverage": leverage, "refit_every": 1}
-    fits = forecast.garch(PERCENT[: str(year)], start=year, **options).fits
-    for day in days:
-        model, theirs = archs_fit(day, LIKELIHOODS[innovations], leverage)
-        ours = model.fix(for_arch(fits.loc[day], leverage).astype(float))
-        assert ours.loglikelihood >= theirs.loglikelihood - 1e-6, day
+def test_each_days_likelihood_is_at_least_archs(first, last, dist, leverage):
+    options = {"leverage": leverage, "refit_every": 1, "start": first[:4]}
+    fits = {
+        innovations: forecast.garch(PERCENT[:last], innovations=innovations, **options).fits
+        for innovations in LIKELIHOODS
+        if LIKELIHOODS[innovations] == dist
+    }
+    for day in PERCENT[first:last].index:
+        model = arch_model(PERCENT[:day].iloc[-1000:], o=int(leverage), dist=dist)
+        theirs = model.fit(disp="off", show_warning=False).loglikelihood
+        for innovations, table in fits.items():
+            ours = model.fix(for_arch(table.loc[day], leverage).astype(float)).loglikelihood
+            assert ours >= theirs - 1e-6, (day, innovations)
 
 
 def test_neither_the_threads_nor_later_days_change_a_fit(monkeypatch):
