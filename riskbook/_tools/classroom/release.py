@@ -10,6 +10,7 @@ from typing import Any
 
 import nbformat
 
+from riskbook._progress import progress
 from riskbook._tools import UserError, files
 from riskbook._tools.classroom import FORMAT, class_notebook, course
 from riskbook._tools.classroom.assignment import Assignment, filled, find
@@ -131,7 +132,7 @@ def release(folder: Path, name: str) -> list[str]:
 
         varied = list(before.drawn(of, ""))
         rows: list[list[Any]] = [["id", "name", "email", "file", *varied, "riskbook_format"]]
-        for student in of.students:
+        for student in progress(of.students, "Writing handouts", unit="student"):
             own, file = values[student.id], f"{home.name}-{student.stem}.ipynb"
             _hand_out(home / "handouts" / file, personal(notebook, home.name, student, own), home)
             numbers = [json.loads(own[each]) for each in varied]

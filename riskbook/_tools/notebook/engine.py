@@ -11,6 +11,7 @@ from nbclient.exceptions import DeadKernelError
 from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import Engine, papermill_engines
 
+from riskbook._progress import Steps
 from riskbook._stills import VEGA_LITE
 from riskbook._tools.notebook.painter import Painter, lacks_still
 
@@ -31,11 +32,13 @@ class _Engine(Engine):
         kernel: Any,
         painter: Painter,
         on_start: Callable[[], object],
+        steps: Steps,
         **_: Any,
     ) -> None:
         pictures = []
 
-        def order_stills(cell: Any, **_: Any) -> None:
+        def after_cell(cell: Any, **_: Any) -> None:
+            steps.done += "injected-parameters" not in cell.metadata.get("tags", [])
             for output in filter(lacks_still, cell.outputs):
                 pictures.append((output, painter.draw(output.data[VEGA_LITE])))
 
@@ -47,7 +50,7 @@ class _Engine(Engine):
             startup_timeout=180,
             log=logging.getLogger("papermill"),
             on_notebook_start=lambda **_: on_start(),
-            on_cell_executed=order_stills,
+            on_cell_executed=after_cell,
         )
         path, nb_man.output_path = nb_man.output_path, None
         try:
@@ -64,7 +67,7 @@ papermill_engines.register("riskbook", _Engine)
 logging.getLogger("papermill").setLevel(logging.CRITICAL)  # we check names and report failures
 
 
-def run(source: Path, target: Path, values: dict[str, Any], progress: bool, **helpers: Any) -> Any:
+def run(source: Path, target: Path, values: dict[str, Any], **helpers: Any) -> Any:
     """The executed notebook, which is also saved as `target`. The helpers are the engine's."""
     try:
         return papermill.execute_notebook(
@@ -73,7 +76,7 @@ def run(source: Path, target: Path, values: dict[str, Any], progress: bool, **he
             parameters=values,
             kernel_name="python3",
             language="python",
-            progress_bar=progress,
+            progress_bar=False,  # its bar stands still during a long cell
             engine_name="riskbook",
             **helpers,
         )

@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+from riskbook._progress import waiting
 from riskbook._tools import UserError
 from riskbook._tools.notebook.chapters import Chapter
 from riskbook._tools.notebook.kernels import starting_kernel
@@ -34,7 +35,9 @@ def execute(
     Several notebooks can share a `painter`, and a Jupyter `provisioner` to launch their kernels.
     `on_start` is called when the kernel is ready: from then on this process mostly waits.
     """
+    code = [cell["source"] for cell in chapter.cells("code")]
     with (
+        waiting("Executing" if progress else "", len(code), "cell") as steps,
         starting_kernel(folder, threads, provisioner) as kernel,
         nullcontext(painter) if painter else Painter() as painter,
     ):
@@ -42,12 +45,12 @@ def execute(
 
         def started() -> None:
             on_start()
-            if any("moving_figure(" in cell["source"] for cell in chapter.cells("code")):
+            if any("moving_figure(" in source for source in code):
                 painter.warm_up()
 
-        helpers = {"kernel": kernel, "painter": painter, "on_start": started}
+        helpers = {"kernel": kernel, "painter": painter, "on_start": started, "steps": steps}
         try:
-            return engine.run(chapter.path, target, values or {}, progress, **helpers)
+            return engine.run(chapter.path, target, values or {}, **helpers)
         except engine.Stopped as why:
             raise CellError(f"{chapter.name} stopped{_section(read(target))}:\n  {why}") from None
 

@@ -7,7 +7,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from riskbook._progress import waiting
+from riskbook._progress import slow
 from riskbook._tools import UserError, files
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
@@ -50,6 +50,7 @@ def check_tools() -> None:
         )
 
 
+@slow("Printing the PDF")
 def write_pdf(root: Path, out: Path) -> Path:
     """Print the site in ``out/html``, whose contents `root` lists, to ``out/riskbook.pdf``."""
     from playwright.sync_api import Error
@@ -60,8 +61,7 @@ def write_pdf(root: Path, out: Path) -> Path:
     manuscript, source = Manuscript(root, out / "html"), out / "html" / "manuscript.html"
     source.write_text(manuscript.html(), encoding="utf-8")
     try:
-        with waiting("Printing the PDF"):
-            reader = _print(source)
+        reader = _print(source)
     except Error as error:
         raise UserError(
             f"{chromium()} could not print the book: {error.message.splitlines()[0]}. Set "

@@ -38,7 +38,7 @@ def run(chapter: Chapter, values: dict[str, Any], out: Path | None, overwrite: b
         )
     folder.mkdir(parents=True, exist_ok=True)
 
-    results = job.compute(progress=sys.stderr.isatty())
+    results = job.compute(progress=True)
 
     record = json.loads(results[record_path.name])
     taken = record_path.exists() and (record["error"] or not overwrite)
