@@ -21,14 +21,21 @@ _COLLECT_AFTER = 100_000  # new objects
 
 def hurry() -> None:
     """Make both savings for the rest of a process that is riskbook's own."""
-    collect_seldom()
+    gc.set_threshold(_COLLECT_AFTER)
+    atexit.register(gc.freeze)
     _skip_iri_parser()
 
 
-def collect_seldom() -> None:
-    """Make the first saving alone, as a kernel does: it may run a user's notebook."""
+def hurry_kernel(variables: dict[str, Any]) -> None:
+    """The first saving, for a kernel. It may run a user's notebook, which has these `variables`."""
+
+    def leave() -> None:
+        variables.clear()
+        gc.collect()  # so that any file that the notebook left open is written out
+        gc.freeze()
+
     gc.set_threshold(_COLLECT_AFTER)
-    atexit.register(gc.freeze)
+    atexit.register(leave)
 
 
 def _skip_iri_parser() -> None:

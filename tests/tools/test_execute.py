@@ -73,8 +73,19 @@ def test_a_kernel_does_not_outlive_a_run_that_never_used_it():
 
 
 def test_a_file_that_a_notebook_leaves_open_is_complete(write_notebook, tmp_path):
-    run(write_notebook, tmp_path, "log = open('log.txt', 'w')\nlog.write('whole')")
-    assert (tmp_path / "log.txt").read_text() == "whole"
+    cells = [
+        "log = open('log.txt', 'w')\nlog.write('whole')",
+        """
+class Note:
+    def __del__(self, open=open):
+        with open("note.txt", "w") as file:
+            file.write("whole")
+note = Note()
+note.cycle = note
+""",
+    ]
+    run(write_notebook, tmp_path, *cells)
+    assert [(tmp_path / name).read_text() for name in ("log.txt", "note.txt")] == ["whole"] * 2
 
 
 def test_each_listing_returns_to_its_place(write_notebook, tmp_path):

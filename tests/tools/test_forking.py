@@ -55,6 +55,7 @@ def test_a_dead_fork_fails_its_own_chapter_only(toy, write_notebook, monkeypatch
     monkeypatch.setattr("riskbook._tools.notebook.kernels.cores", lambda: 1)
     dying = Chapter(write_notebook(Path("dying.ipynb"), "import os  # the longer\nos._exit(1)"))
     sound = Chapter(write_notebook(toy, "import os\nprint(os.getppid())"))
+    Path("signal.py").write_text("raise SystemExit('a file of the user was taken for a library')")
     cache = Cache(Path("executed"))
     with pytest.raises(UserError, match=r"dying stopped:\n  The kernel died"):
         cache.refresh([dying, sound])

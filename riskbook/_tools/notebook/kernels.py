@@ -1,6 +1,8 @@
 """Starting Jupyter kernels, and sharing the cores between them."""
 
+import asyncio
 import os
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,7 +22,7 @@ _LONGEST_FOLDER = 70  # bytes; a socket's whole path may have 103 on macOS
 _ARGUMENTS = (
     "--HistoryManager.hist_file=:memory:",
     "--IPKernelApp.log_level=CRITICAL",  # it logs its own shutdown
-    "--IPKernelApp.exec_lines=__import__('riskbook._imports')._imports.collect_seldom()",
+    "--IPKernelApp.exec_lines=__import__('riskbook._imports')._imports.hurry_kernel(globals())",
 )
 
 
@@ -53,6 +55,8 @@ def starting_kernel(
     folder: Path | None, threads: int | None, provisioner: Any = None
 ) -> Iterator[OwnKernelManager]:
     """A kernel for one chapter, launched (by `provisioner`, if any) but not waited for."""
+    if sys.platform == "win32":  # ZeroMQ needs this loop. papermill asks for it, but too late
+        asyncio.set_event_loop_policy(asyncio.WindowsSelectorEventLoopPolicy())
     manager = OwnKernelManager(kernel_name="python3")
     if provisioner:
         manager.provisioner = provisioner(kernel_spec=manager.kernel_spec, parent=manager)

@@ -101,18 +101,11 @@ def _hide_private_fields(*event: Any) -> tuple[str, None] | None:
     return ("", None) if kind == "class" and ", _" in (signature or "") else None
 
 
-def _allow_several_processes(app: Any) -> None:
-    """This extension does not say so, but it is safe: it works only once all pages are read."""
-    if numbers := app.extensions.get("sphinx_multitoc_numbering"):
-        numbers.parallel_read_safe = numbers.parallel_write_safe = True
-
-
 def setup(app: Any) -> dict[str, Any]:
     """Register the handlers with Sphinx."""
     app.setup_extension("sphinx.ext.autodoc")
     book = _Book()
     app.connect("builder-inited", book.start)
-    app.connect("builder-inited", _allow_several_processes)
     app.connect("env-get-outdated", book.outdated)
     app.connect("source-read", book.read)
     app.connect("doctree-read", book.add_alt_text)

@@ -1,9 +1,14 @@
 """Jupyter Book's own build step, as a process whose arguments are the folders ROOT and OUT.
 
-Its command line would insist on a folder named `_build` inside OUT.
+Its command line would insist on a folder named `_build` inside OUT. It stays one process: in
+several, Sphinx can lose a worker's error, and does not warn of a label that two of them define.
 """
 
 import sys
+
+if __name__ == "__main__" and not sys.flags.safe_path:
+    sys.path.pop(0)  # the user's folder, whose files must not stand in for libraries
+
 from pathlib import Path
 
 from riskbook._imports import hurry
@@ -12,9 +17,6 @@ if __name__ == "__main__":
     hurry()
 
     from jupyter_book.sphinx import build_sphinx
-
-    from riskbook._threads import cores
-    from riskbook._tools.publish.forking import CAN_FORK
 
     root, out = map(Path, sys.argv[1:])
     result = build_sphinx(
@@ -30,6 +32,5 @@ if __name__ == "__main__":
         warningiserror=True,
         keep_going=True,
         quiet=True,
-        jobs=min(cores(), 8) + 1 if CAN_FORK else 1,  # one of them mostly waits
     )
     sys.exit(1 if result else 0)

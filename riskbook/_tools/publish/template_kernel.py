@@ -4,15 +4,19 @@ A line is the kernel's arguments in JSON, and the answer is its process id. No c
 process itself, so each kernel starts as clean as a new one.
 """
 
+import sys
+
+if __name__ == "__main__" and not sys.flags.safe_path:
+    sys.path.pop(0)  # the user's folder, whose files must not stand in for libraries
+
 import gc
 import json
 import os
 import signal
-import sys
 import warnings
 from importlib import import_module
 
-from riskbook._imports import collect_seldom, import_quickly
+from riskbook._imports import import_quickly
 
 _LIBRARIES = (
     "ipykernel.kernelapp",
@@ -26,7 +30,7 @@ _LIBRARIES = (
 
 
 def _load() -> None:
-    collect_seldom()
+    gc.disable()  # all that is loaded here stays
     if not os.environ.get("MPLBACKEND"):  # as a kernel does, before matplotlib reads it
         os.environ["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
     os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # a warning about breakpoints
@@ -36,6 +40,7 @@ def _load() -> None:
     import_module("pandas").set_option("display.max_columns", 20)  # its default in a notebook
     import_module("numba").njit(lambda: 0)()  # numba loads most of itself at its first use
     gc.freeze()
+    gc.enable()
 
 
 def _serve() -> list[str] | None:
