@@ -5,6 +5,7 @@ runs, get nothing. The work itself only counts its steps. A thread draws them wi
 clock moves even while one step takes a minute, and that thread ends with the wait.
 """
 
+import os
 import sys
 import threading
 import time
@@ -18,6 +19,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _QUIET_SECONDS = 2.0  # a wait that ends sooner shows nothing
 _REDRAW_SECONDS = 0.25
+_ONE_CLASS = threading.Lock()  # nested waits wake together, and their bars must share a lock
 
 
 class Steps:
@@ -38,7 +40,9 @@ def waiting(label: str, total: int | None = None, unit: str = "step") -> Iterato
     def watch() -> None:
         if over.wait(_QUIET_SECONDS):
             return
-        with _tqdm()(
+        with _ONE_CLASS:
+            kind = _tqdm()
+        with kind(
             desc=label,
             total=total,
             unit=unit,
@@ -66,7 +70,11 @@ def waiting(label: str, total: int | None = None, unit: str = "step") -> Iterato
 def progress(
     items: Iterable[T], label: str, total: int | None = None, unit: str = "step"
 ) -> Iterator[T]:
-    """`items`, as the steps of a wait. Loop over the result at once: the wait ends with it."""
+    """`items`, as the steps of a wait.
+
+    Call it only at the head of a `for` statement. In a variable or a comprehension it would live on
+    in the traceback of an error, and so would its bar.
+    """
     with waiting(label, len(items) if isinstance(items, Sized) else total, unit) as steps:
         for item in items:
             yield item
@@ -89,7 +97,8 @@ def slow(label: str) -> Callable[[F], F]:
 
 def report(line: str) -> None:
     """Print a line above the bars."""
-    _tqdm().write(line)
+    with _ONE_CLASS:
+        _tqdm().write(line)
 
 
 @cache
@@ -109,7 +118,9 @@ def _screen() -> Any:
         return sys.stderr
     ipython: Any = sys.modules.get("IPython")  # if it is not loaded, this is no notebook
     shell: Any = ipython.get_ipython() if hasattr(ipython, "get_ipython") else None
-    request = shell.get_parent() if hasattr(shell, "get_parent") else {}
+    if not hasattr(shell, "get_parent") or shell.display_pub.session.pid != os.getpid():
+        return None  # no notebook, or a process that one has forked
+    request = shell.get_parent()
     # JupyterLab lets a cell ask for input, and papermill and the like do not.
     return _CellOutput(ipython) if request.get("content", {}).get("allow_stdin") else None
 

@@ -37,14 +37,21 @@ def in_threads(function: Callable[[Any], T], items: Sequence[Any], label: str = 
     """
     count = min(threads(), len(items))
     if count <= 1:
-        return [function(item) for item in progress(items, label)]
+        return _collected(map(function, items), label, len(items))
     from concurrent.futures import ThreadPoolExecutor
 
     pool = ThreadPoolExecutor(count)
     try:
-        return list(progress(pool.map(function, items), label, len(items)))
+        return _collected(pool.map(function, items), label, len(items))
     finally:
         pool.shutdown(cancel_futures=True)  # an interrupt waits only for the items in hand
+
+
+def _collected(results: Iterator[T], label: str, total: int) -> list[T]:
+    found = []
+    for result in progress(results, label, total):
+        found.append(result)
+    return found
 
 
 class ProcessSetting:

@@ -1,11 +1,13 @@
 """A long wait shows where someone is watching, and nowhere else."""
 
+import ast
 import io
 import os
 import subprocess
 import sys
 import threading
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -48,7 +50,9 @@ def test_a_bar_moves_during_a_step_and_then_leaves_nothing(screen):
     assert set(threading.enumerate()) <= before
 
 
-def test_an_error_ends_the_wait(screen):
+@pytest.mark.parametrize("threads", ["1", "2"])
+def test_an_error_ends_the_wait(screen, monkeypatch, threads):
+    monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
     terminal, before = screen(Terminal()), set(threading.enumerate())
 
     def fail(_):
@@ -63,6 +67,19 @@ def test_an_error_ends_the_wait(screen):
             call([0, 1])
         assert kept.traceback
         assert set(threading.enumerate()) <= before
+
+
+def test_only_for_statements_hold_a_bar():
+    """Anything else keeps it running after an error, for as long as the traceback is kept."""
+    calls, heads = set(), set()
+    for path in Path(rb.__file__).parent.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "progress":
+                calls.add((path, node.lineno))
+            if isinstance(node, ast.For):
+                heads.add((path, node.iter.lineno))
+    assert calls
+    assert calls <= heads
 
 
 @pytest.mark.parametrize(("stream", "after"), [(Terminal, 60), (io.StringIO, 0.01)])

@@ -8,6 +8,7 @@ from riskbook import _checks
 from riskbook._checks import Array
 from riskbook._jit import kernel
 from riskbook._lazy import stats
+from riskbook._progress import progress
 from riskbook.backtest._coverage import TIE
 from riskbook.backtest._inputs import Result, record
 from riskbook.backtest._shortfall import _batches, draws
@@ -64,7 +65,7 @@ def dynamic_quantile(
     if asymptotic:
         return days.result("Dynamic quantile", observed, stats.chi2.sf(observed, rank))
     null = []
-    for batch in _batches(simulations, size * tail + (lags + 3) ** 2):
+    for batch in progress(_batches(simulations, size * tail + (lags + 3) ** 2), "Simulating"):
         # Lay the records end to end, and draw only the days that are exceedances.
         count = generator.binomial(batch * size, tail)
         hits = np.sort(generator.choice(batch * size, count, replace=False, shuffle=False))

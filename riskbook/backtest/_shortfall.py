@@ -1,6 +1,6 @@
 """Tests of expected shortfall, which also see how far each exceedance went."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 from riskbook import _checks, _memory
 from riskbook._checks import Array, day
 from riskbook._lazy import stats
-from riskbook._progress import progress
+from riskbook._progress import progress, slow
 from riskbook.backtest._coverage import TIE, likelihood_ratio
 from riskbook.backtest._inputs import Result, aligned, record, shortfall_record
 
@@ -57,7 +57,7 @@ def acerbi_szekely(
         return 1 - total / (size * tail)
 
     null = []
-    for batch in _batches(simulations, size * tail):
+    for batch in progress(_batches(simulations, size * tail), "Simulating"):
         # Lay the histories end to end, and draw only the days that are exceedances.
         count = generator.binomial(batch * size, tail)
         path, when = np.divmod(generator.choice(batch * size, count, replace=False), size)
@@ -69,6 +69,7 @@ def acerbi_szekely(
     return days.simulated(name, observed, np.concatenate(null) <= observed + TIE)
 
 
+@slow("Simulating")
 def mcneil_frey(
     returns: Any,
     var: Any,
@@ -175,10 +176,10 @@ def draws(simulations: int, seed: int) -> tuple[int, np.random.Generator]:
     return _memory.size("simulations", simulations, 160, at_least=19), generator
 
 
-def _batches(total: int, cost: float) -> Iterator[int]:
+def _batches(total: int, cost: float) -> list[int]:
     """Split `total` draws, each of about `cost` random numbers, so that memory stays small."""
     step = max(int(_BATCH / max(cost, 1)), 1)
-    return (min(step, total - done) for done in progress(range(0, total, step), "Simulating"))
+    return [min(step, total - done) for done in range(0, total, step)]
 
 
 def _t_ratio(samples: Array) -> Any:

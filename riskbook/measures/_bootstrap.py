@@ -46,10 +46,10 @@ def bootstrap(
     confidence = confidence_level(confidence)
     generator = np.random.default_rng(_checks.integer("seed", seed))
     runs = np.lib.stride_tricks.sliding_window_view(np.r_[values, values[: block - 1]], block)
-    draws = [
-        statistic(runs[generator.integers(size, size=-(-size // block))].ravel()[:size])
-        for _ in progress(range(resamples), "Resampling")
-    ]
+    draws = []
+    for _ in progress(range(resamples), "Resampling"):
+        starts = generator.integers(size, size=-(-size // block))
+        draws.append(statistic(runs[starts].ravel()[:size]))
     results = _checks.finite("statistic", draws, "It must give a number for every resample.")
     low, high = np.quantile(results, [(1 - confidence) / 2, (1 + confidence) / 2])
     error = float(results.std(ddof=1))

@@ -67,8 +67,10 @@ def _lower_quantile(q: float, index: float, skew: float) -> float:
 
 def quantile(q: Any, index: float, skew: float) -> Array:
     """The quantiles of the standard distribution in scipy's form S1, for `q` from 1e-40."""
-    found = [
-        _lower_quantile(p, index, skew) if p <= 0.5 else -_lower_quantile(1 - p, index, -skew)
-        for p in progress(np.ravel(q), "Stable quantiles")
-    ]
+    found = []
+    for p in progress(np.ravel(q), "Stable quantiles"):
+        if p <= 0.5:
+            found.append(_lower_quantile(p, index, skew))
+        else:
+            found.append(-_lower_quantile(1 - p, index, -skew))
     return np.reshape(found, np.shape(q))

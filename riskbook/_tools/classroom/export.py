@@ -46,11 +46,11 @@ def export(
             labels = dict(listed)
         else:
             rows, notes = moodle.sheet(released, records, senders)
-        pages = dict(
-            maker.feedback_file(released, record, label)
-            for record in progress(records, "Packing feedback", unit="student")
-            if (label := labels.get(record.student.id))
-        )
+        pages = {}
+        for record in progress(records, "Packing feedback", unit="student"):
+            if label := labels.get(record.student.id):
+                file, page = maker.feedback_file(released, record, label)
+                pages[file] = page
         out = released.folder / "export"
         course.write(sheet := out / f"{site}-grades.csv", files.csv_bytes(rows))
         for earlier in out.glob(f"{site}-feedback*.zip"):
