@@ -13,6 +13,7 @@ from papermill.engines import Engine, papermill_engines
 
 from riskbook._progress import Steps
 from riskbook._stills import VEGA_LITE
+from riskbook._tools.notebook.kernels import dismiss
 from riskbook._tools.notebook.painter import Painter, lacks_still
 
 
@@ -54,8 +55,11 @@ class _Engine(Engine):
         )
         path, nb_man.output_path = nb_man.output_path, None
         try:
-            client.execute(cleanup_kc=True)
+            client.execute()
+            dismiss(kernel)
         finally:
+            if client.kc:
+                client.kc.stop_channels()
             nb_man.output_path = path
         for output, picture in pictures:
             if error := picture.exception():

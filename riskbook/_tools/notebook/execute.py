@@ -1,8 +1,9 @@
 """Executing one notebook through papermill, and reading what it recorded."""
 
 import re
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,8 @@ class CellError(UserError):
     """A notebook stopped before its end."""
 
 
-def execute(
+@contextmanager
+def executing(
     chapter: Chapter,
     target: Path,
     values: dict[str, Any] | None = None,
@@ -27,13 +29,13 @@ def execute(
     threads: int | None = None,
     painter: Painter | None = None,
     provisioner: Any = None,
-    on_start: Callable[[], object] = lambda: None,
-) -> Any:
-    """Execute `chapter` into `target`, which keeps the cells that ran even if one fails.
+    meanwhile: Callable[[], object] = lambda: None,
+) -> Iterator[Any]:
+    """Execute `chapter` into `target`, and give the notebook while its kernel shuts down.
 
-    The kernel works in `folder`, or else the user's, and computes on at most `threads` threads.
-    Several notebooks can share a `painter`, and a Jupyter `provisioner` to launch their kernels.
-    `on_start` is called when the kernel is ready: from then on this process mostly waits.
+    `target` keeps the cells that ran even if one fails. The kernel works in `folder`, or else the
+    user's, and computes on at most `threads` threads. Several notebooks can share a `painter`, and
+    a Jupyter `provisioner` to launch their kernels. `meanwhile` runs in a thread beside the cells.
     """
     code = [cell["source"] for cell in chapter.cells("code")]
     with (
@@ -43,16 +45,26 @@ def execute(
     ):
         from riskbook._tools.notebook import engine  # papermill loads while the kernel starts
 
-        def started() -> None:
-            on_start()
+        aside = ThreadPoolExecutor(1)
+
+        def started() -> None:  # one job after the other, to leave the kernel a core of its own
             if any("moving_figure(" in source for source in code):
-                painter.warm_up()
+                aside.submit(painter.warm_up)
+            aside.submit(meanwhile)
 
         helpers = {"kernel": kernel, "painter": painter, "on_start": started, "steps": steps}
         try:
-            return engine.run(chapter.path, target, values or {}, **helpers)
+            with aside:
+                notebook = engine.run(chapter.path, target, values or {}, **helpers)
         except engine.Stopped as why:
             raise CellError(f"{chapter.name} stopped{_section(read(target))}:\n  {why}") from None
+        yield notebook
+
+
+def execute(*arguments: Any, **options: Any) -> Any:
+    """The notebook from `executing`, once its kernel is gone."""
+    with executing(*arguments, **options) as notebook:
+        return notebook
 
 
 def _section(notebook: Any) -> str:

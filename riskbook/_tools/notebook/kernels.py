@@ -65,5 +65,14 @@ def starting_kernel(
         start(extra_arguments=list(_ARGUMENTS), env=environment(threads), cwd=folder)
         yield manager
     finally:
-        if manager.has_kernel:  # the run never reached it, or it would have been shut down
+        if manager.shutting_down:
+            run_sync(manager.finish_shutdown)(pollinterval=0.02)
+            run_sync(manager.cleanup_resources)()
+        elif manager.has_kernel:
             run_sync(manager.shutdown_kernel)(now=True)
+
+
+def dismiss(manager: OwnKernelManager) -> None:
+    """Ask a kernel from `starting_kernel` to end in its own time. Any other is killed."""
+    run_sync(manager.request_shutdown)()
+    manager.shutting_down = True

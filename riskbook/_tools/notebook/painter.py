@@ -34,9 +34,9 @@ class Painter:
         self._stop()
 
     def warm_up(self) -> None:
-        """Start the engine now, since a chart is on its way."""
+        """Start the engine and wait for it, since a chart is on its way."""
         if self._process is None:
-            self.draw(_DOT)
+            self.draw(_DOT).result()
 
     def draw(self, chart: dict[str, Any]) -> Future[str]:
         """The picture to come, in base64, or a ValueError that says why there is none."""

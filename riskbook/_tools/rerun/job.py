@@ -5,7 +5,6 @@ import hashlib
 import platform
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cache, partial
@@ -18,7 +17,7 @@ from riskbook._sources import NAMES, path_in
 from riskbook._tools import UserError, files
 from riskbook._tools.notebook import parameters
 from riskbook._tools.notebook.chapters import Chapter
-from riskbook._tools.notebook.execute import CellError, execute, recorded
+from riskbook._tools.notebook.execute import CellError, executing, recorded
 from riskbook._tools.notebook.fingerprint import library_versions
 
 FORMAT = 1  # of a run's record
@@ -101,15 +100,13 @@ class Job:
                 values = values | self._unpack(Path(scratch), used)
             headline: dict[str, str] = {}
             results, error = {}, ""
+            writer = cache(partial(_page_writer, chapter))
             try:
-                with ThreadPoolExecutor(1) as aside:
-                    writer = cache(partial(_page_writer, chapter))
-                    options["on_start"] = partial(aside.submit, writer)
-                    executed = execute(chapter, target, values, **options)
+                with executing(chapter, target, values, meanwhile=writer, **options) as executed:
+                    results[page_name] = writer().write(executed, chapter.title).encode()
             except CellError as failure:
                 error = str(failure)
             else:
-                results[page_name] = writer().write(executed, chapter.title).encode()
                 for numbers in recorded(executed, "headline"):
                     headline |= numbers
                 for name, content in recorded(executed, "file"):
