@@ -1,6 +1,7 @@
 """Run the benchmarks, and print their tables as Markdown."""
 
 import argparse
+import math
 import platform
 import re
 import sys
@@ -9,12 +10,11 @@ from importlib import metadata
 from pathlib import Path
 
 from riskbook._threads import cores
-from riskbook._tools.notebook.chapters import book_root
-from tests.benchmarks.commands import time_commands
+from tests.benchmarks import page
+from tests.benchmarks.commands import GOALS, time_commands
 from tests.benchmarks.jobs import JOBS
 from tests.benchmarks.measure import compiling, measure
 
-PAGE = book_root() / "book" / "guides" / "speed.md"
 LIBRARIES = (
     "arch",
     "numba",
@@ -38,7 +38,7 @@ def duration(seconds):
 
 
 def megabytes(timing):
-    return "" if timing.memory is None else f"{timing.memory:,.0f} MB"
+    return "" if timing.memory is None else f"{max(timing.memory, 0):,.0f} MB"
 
 
 def table(header, rows):
@@ -103,16 +103,15 @@ def main():
         parts["ratios"], parts["costs"] = compare(job for name in jobs for job in JOBS[name]())
     if "commands" in chosen:
         imports, commands = time_commands()
+        for name, took in commands:
+            if took > (goal := GOALS.get(name, lambda _: math.inf)(imports)):
+                print(f"{name}: {took:.3g} s is over the goal of {goal:.3g} s", file=sys.stderr)
         rows = [[name, duration(took), digits(took / imports)] for name, took in commands]
         header = ["Command", "Time", f"Over the usual imports' {duration(imports)}"]
         parts["commands"] = table(header, rows)
     print("\n\n".join(parts.values()))
     if options.record:
-        marked = r"(?s)(<!-- (\w+) -->\n\n)(.*?)(?=\n\n<!-- end -->)"
-        text = re.sub(
-            marked, lambda old: old[1] + parts.get(old[2], old[3]), PAGE.read_text("utf-8")
-        )
-        PAGE.write_text(text, "utf-8")
+        page.record(parts)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,11 @@ from pathlib import Path
 from riskbook._tools.notebook.chapters import book_root
 
 IMPORTS = "import numpy, pandas, scipy.stats, matplotlib.pyplot"
+COLD = "`riskbook build`, with nothing compiled or executed"
+UNCHANGED = "`riskbook build`, with nothing changed"
+RUN = "`riskbook run var-and-shortfall`"
+# The most seconds for each, given those of the imports.
+GOALS = {COLD: lambda _: 300, UNCHANGED: lambda _: 3, RUN: lambda imports: 3 * imports}
 
 
 def time_commands():
@@ -34,11 +39,14 @@ def time_commands():
             return statistics.median(seconds(*arguments) for _ in range(5))
 
         build, run = ("-m", "riskbook", "build"), ("-m", "riskbook", "run", "var-and-shortfall")
-        rows = [("`riskbook build`, with nothing compiled or executed", seconds(*build))]
-        rows.append(("`riskbook build`, with nothing changed", median(*build)))
+        rows = [(COLD, seconds(*build))]
+        rows.append((UNCHANGED, median(*build)))
         with (root / "book" / "notation.md").open("a") as page:
             page.write("\nOne more sentence.\n")
         rows.append(("`riskbook build`, after an edit to a page's prose", seconds(*build)))
-        rows.append(("`riskbook run var-and-shortfall`", median(*run)))
+        # In turn, so that a machine whose speed drifts slows both alike.
+        pairs = [(seconds("-c", IMPORTS), seconds(*run)) for _ in range(9)]
+        imports, runs = zip(*pairs, strict=True)
+        rows.append((RUN, statistics.median(runs)))
         rows.append(("`riskbook --help`", median("-m", "riskbook", "--help")))
-        return median("-c", IMPORTS), rows
+        return statistics.median(imports), rows
