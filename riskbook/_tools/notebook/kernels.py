@@ -47,7 +47,8 @@ def share_cores(jobs: int, workers: int | None = None) -> tuple[int, int]:
 def environment(threads: int | None) -> dict[str, str]:
     """For a chapter's kernel: it keeps to its `threads`, and leaves out the still pictures."""
     limits = dict.fromkeys(THREAD_LIMITS, str(threads)) if threads else {}
-    return os.environ | limits | {DRAWN_LATER: "yes"}
+    quiet = {"PYDEVD_DISABLE_FILE_VALIDATION": "1"}  # or its debugger may warn about breakpoints
+    return os.environ | limits | quiet | {DRAWN_LATER: "yes"}
 
 
 @contextmanager

@@ -33,7 +33,6 @@ def _load() -> None:
     gc.disable()  # all that is loaded here stays
     if not os.environ.get("MPLBACKEND"):  # as a kernel does, before matplotlib reads it
         os.environ["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
-    os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # a warning about breakpoints
     for name in _LIBRARIES:
         import_module(name)
     import_quickly("altair")
