@@ -18,6 +18,9 @@ from riskbook._threads import cores
 
 THREAD_LIMITS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
+# Or ipykernel's debugger may warn about breakpoints, both here and in each kernel.
+os.environ.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")
+
 _LONGEST_FOLDER = 70  # bytes; a socket's whole path may have 103 on macOS
 _ARGUMENTS = (
     "--HistoryManager.hist_file=:memory:",
@@ -47,8 +50,7 @@ def share_cores(jobs: int, workers: int | None = None) -> tuple[int, int]:
 def environment(threads: int | None) -> dict[str, str]:
     """For a chapter's kernel: it keeps to its `threads`, and leaves out the still pictures."""
     limits = dict.fromkeys(THREAD_LIMITS, str(threads)) if threads else {}
-    quiet = {"PYDEVD_DISABLE_FILE_VALIDATION": "1"}  # or its debugger may warn about breakpoints
-    return os.environ | limits | quiet | {DRAWN_LATER: "yes"}
+    return os.environ | limits | {DRAWN_LATER: "yes"}
 
 
 @contextmanager
