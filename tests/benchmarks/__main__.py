@@ -43,7 +43,8 @@ def megabytes(timing):
 
 def table(header, rows):
     lines = [header, ["---"] * len(header), *rows]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    text = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    return re.sub(r"(?<=\d) (?=(ms|s|MB)\b)", "\N{NO-BREAK SPACE}", text)
 
 
 def machine():
