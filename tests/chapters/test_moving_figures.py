@@ -78,7 +78,7 @@ def test_every_control_moves_its_figure_and_leaves_the_axes_still(visit, name):
 def test_a_value_shown_on_a_reruns_page_is_the_packages(visit, tmp_path):
     nbformat.write(v4.new_notebook(cells=[v4.new_code_cell(CHART)]), tmp_path / "a.ipynb")
     notebook = execute.execute(chapters.Chapter(tmp_path / "a.ipynb"), tmp_path / "b.ipynb")
-    (tmp_path / "run.html").write_text(page.render(notebook, "A run"), encoding="utf-8")
+    (tmp_path / "run.html").write_text(page.Writer().write(notebook, "A run"), encoding="utf-8")
     tab = visit((tmp_path / "run.html").as_uri())
     slider, tip = tab.get_by_label("<b>df</b>"), tab.locator("#vg-tooltip-element")
 

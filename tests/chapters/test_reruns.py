@@ -59,7 +59,7 @@ def rerun(chapter, values, folder):
     prose = " ".join(output.get("data", {}).get("text/markdown", "") for output in outputs)
     assert not re.search(r"\bnan\b", prose)
     assert execute.recorded(notebook, "headline")
-    html = page.render(notebook, "A run")
+    html = page.Writer().write(notebook, "A run")
     assert not re.search(r"<(u|em)>Fund", html), "a name from the file became markup"
     return notebook, html
 

@@ -54,7 +54,9 @@ def test_page(visit, name):
 def test_the_page_of_a_rerun_stands_alone(visit, tmp_path):
     chapter = chapters.chapters()[0]
     notebook = cache.Cache(BUILD / "executed").notebook(chapter)
-    (tmp_path / "run.html").write_text(page.render(notebook, chapter.title), encoding="utf-8")
+    (tmp_path / "run.html").write_text(
+        page.Writer().write(notebook, chapter.title), encoding="utf-8"
+    )
     tab = visit((tmp_path / "run.html").as_uri())
     check_content(tab)
     assert tab.locator("mjx-container").count() > 50

@@ -38,7 +38,7 @@ class Writer:
             exclude_anchor_links=True,
             optimistic_validation=True,  # once, and not after each preprocessor
         )
-        self.write(v4.new_notebook(), "")  # compiles the template
+        self._exporter.from_notebook_node(v4.new_notebook(), {"title": ""})  # compiles the template
 
     def _set_aside(self, source: str) -> str:
         """A listing has most of a page's tags, so it stays out while the page is being parsed."""
@@ -57,11 +57,6 @@ class Writer:
             scripts += [vega(), (static / "moving.js").read_text(encoding="utf-8")]
         inline = "".join(f"<script>{_inert(script)}</script>\n" for script in scripts)
         return html.replace("</head>", inline + "</head>", 1)
-
-
-def render(notebook: Any, title: str) -> str:
-    """The page of one notebook."""
-    return Writer().write(notebook, title)
 
 
 def _standing_alone(notebook: Any) -> Any:

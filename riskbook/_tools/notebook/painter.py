@@ -44,12 +44,9 @@ class Painter:
 
     def _draw(self, chart: str) -> str:
         if self._process is None:
+            # With -P, it imports nothing from the folder that it lies in.
             self._process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-P",
-                    _stills.__file__,
-                ],  # -P: import nothing from its folder
+                [sys.executable, "-P", _stills.__file__],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,  # Ctrl-C reaches it too

@@ -55,9 +55,8 @@ class Cache:
 
     def is_fresh(self, chapter: Chapter) -> bool:
         try:
-            stored = json.loads(self.path(chapter).read_bytes())["metadata"]["riskbook"][
-                "fingerprint"
-            ]
+            notebook = json.loads(self.path(chapter).read_bytes())
+            stored = notebook["metadata"]["riskbook"]["fingerprint"]
         except (OSError, ValueError, KeyError, TypeError):
             return False
         return bool(stored == fingerprint(chapter))
