@@ -8,9 +8,6 @@ exclude_patterns: [".*", _build, dist, runs, riskbook, tests, "**.ipynb_checkpoi
 execute:
   execute_notebooks: "off" # riskbook._tools.publish.extension executes them, in parallel
 
-latex:
-  use_jupyterbook_latex: false # the PDF is printed from the site
-
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
@@ -34,7 +31,7 @@ sphinx:
     mathjax3_config:
       options: {enableMenu: false} # its items load further scripts
     myst_heading_anchors: 3
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]] # its own style garbles "a, b : type"
     napoleon_use_rtype: false
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
